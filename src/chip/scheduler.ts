@@ -59,6 +59,7 @@ export class Scheduler {
   rung: number = 0;
   /** The chip's clock is about to stop, or to start. */
   readonly clockTurning = new Signal();
+  readonly clockTurned = new Signal();
   private horizon: number = 0;
   /** While a handler runs: the time that the CPU has already reached. Else -1. */
   private cpuTime: number = -1;
@@ -182,6 +183,7 @@ export class Scheduler {
       alarm.frozen = alarm.due - this.state.stoppedFor;
       this.schedule(alarm, Infinity);
     }
+    this.clockTurned.emit();
   }
 
   startClock(): void {
@@ -194,6 +196,7 @@ export class Scheduler {
       this.scheduleClocked(alarm, alarm.frozen);
       alarm.frozen = Infinity;
     }
+    this.clockTurned.emit();
   }
 
   scheduleClocked(alarm: Entry, time: number): void {

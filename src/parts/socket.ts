@@ -8,8 +8,9 @@ import type { Unsubscribe } from '../support/signal.js';
 import type { FileStore } from '../text/file-store.js';
 import { ContentsFile, LARGEST_CONTENTS } from './contents.js';
 import type { Parts } from './fitted.js';
-import type { Alarm, AnalogWire, Board, BusDevice, ContentsOptions, MemoryWindow, Wire } from './part.js';
+import type { Alarm, AnalogWire, BusDevice, ContentsOptions, MemoryWindow, Wire } from './part.js';
 import type { PartSpec } from './spec.js';
+import type { Forecast, StockBoard } from './stock-board.js';
 import { blamed, checkPlain } from './user-code.js';
 import type { Wiring } from './wiring.js';
 
@@ -31,7 +32,7 @@ export interface Bench {
 const MOST_CALLS_IN_A_STATE = 500;
 const NO_ANSWER = 0xff;
 
-export class Socket implements Board {
+export class Socket implements StockBoard {
   readonly name: string;
   readonly statesPerSecond: number;
   readonly vref: number;
@@ -112,6 +113,18 @@ export class Socket implements Board {
       (call) => this.#bounded(call),
       (what) => this.#onlyInCreate(what),
     );
+  }
+
+  forecast(wires: readonly Wire[], outdated: () => void): Forecast {
+    return this.#bench.wiring.forecast(wires, outdated);
+  }
+
+  probe(handler: () => void): Alarm {
+    return this.#bench.machine.probe(handler);
+  }
+
+  onRestore(listener: () => void): void {
+    this.#bench.machine.restored.subscribe(listener);
   }
 
   onReset(listener: () => void): void {

@@ -1,12 +1,15 @@
 /** Joins parts to pins, and tells when two of them fight over one. */
 import type { Machine } from '../chip/machine.js';
+import { levelsOf } from '../chip/pins/pin.js';
 import { Drive } from '../chip/pins/pins.js';
 import type { Pin } from '../chip/pins/pins.js';
+import { holdLevels } from '../chip/pins/timetable.js';
 import { InputError } from '../support/input-error.js';
 import { pickByName } from '../support/names.js';
 import { Deferred } from './deferred.js';
 import type { AnalogWire, Level, Wire } from './part.js';
 import type { PartSpec } from './spec.js';
+import type { Forecast } from './stock-board.js';
 
 interface Driver {
   readonly part: string;
@@ -86,6 +89,22 @@ export class Wiring {
         onlyInCreate('onEdgeAtOnce');
         pin.changed.subscribe(guard(listener));
       },
+    };
+  }
+
+  /** Only the waveform generator knows its edges beforehand. Any other edge outdates the timetable. */
+  forecast(wires: readonly Wire[], outdated: () => void): Forecast {
+    const { machine } = this;
+    const pins = wires.map(({ name }) => machine.pins.get(name));
+    const driver = pins[0].lazyDriver;
+    if (driver && pins.every(({ lazyDriver }) => lazyDriver === driver)) {
+      driver.replanned.subscribe(outdated);
+      return { bits: pins.map((pin) => driver.pins.indexOf(pin)), tell: (timetable) => driver.foretell(timetable) };
+    }
+    for (const pin of pins) pin.changed.subscribe(outdated);
+    return {
+      bits: pins.map((_, bit) => bit),
+      tell: (timetable) => holdLevels(timetable, machine.now, levelsOf(pins)),
     };
   }
 

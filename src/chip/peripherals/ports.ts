@@ -3,6 +3,7 @@ import { Signal } from '../../support/signal.js';
 import { Port5, levelOf, restingOutputs } from '../bus/cycle.js';
 import type { Core, Peripheral } from '../core.js';
 import type { Level } from '../pins/declarations.js';
+import { levelsOf } from '../pins/pin.js';
 import { Drive } from '../pins/pins.js';
 import type { Pin } from '../pins/pins.js';
 import type { Register } from '../sfr/register.js';
@@ -160,7 +161,7 @@ export class Ports implements Peripheral {
 
 /** Px_PIN. A read gives the levels of one state earlier, when the pins were sampled. */
 function followPins({ scheduler, keeper }: Core, register: Register, pins: readonly Pin[]): void {
-  register.value = pins.reduce((levels, { level }, bit) => levels | (level << bit), 0);
+  register.value = levelsOf(pins);
   const state = keeper.keep({ changedAt: -1, before: 0 });
   register.behave({ read: () => (state.changedAt === scheduler.now ? state.before : register.value) });
   pins.forEach((pin, bit) => {

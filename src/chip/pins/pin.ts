@@ -1,6 +1,7 @@
 import type { Signal } from '../../support/signal.js';
 import { NoticedSignal } from '../noticed-signal.js';
 import type { BoardLevel, Level, PinDeclaration } from './declarations.js';
+import type { Timetable } from './timetable.js';
 
 /** What the chip does to a pin. The strong drives equal their levels. */
 export const enum Drive {
@@ -23,9 +24,21 @@ export const enum Cell {
 
 /** A unit that makes a pin's edges one by one only while someone listens to them. */
 export interface LazyDriver {
+  /** By their bits in a timetable. */
+  readonly pins: readonly Pin[];
+  /** What `foretell` last gave no longer holds. */
+  readonly replanned: Signal;
+  foretell(timetable: Timetable): void;
   /** Brings its pins up to date. */
   refresh(): void;
   listenersChanged(): void;
+  /** The board or a part has changed what it does to one of them. */
+  othersChanged(): void;
+}
+
+/** A bit for each pin. */
+export function levelsOf(pins: readonly Pin[]): number {
+  return pins.reduce((levels, { level }, bit) => levels | (level << bit), 0);
 }
 
 /**
@@ -57,7 +70,7 @@ export class Pin {
   }
 
   get isHeard(): boolean {
-    return this.changed.observed || this.redriven.observed || this.fought.observed;
+    return this.changed.observed || this.redriven.observed || (this.fought.observed && this.partsLevel !== 'z');
   }
 
   get level(): Level {
@@ -98,15 +111,16 @@ export class Pin {
 
   /** One part changes its drive, which is strong or none. The part remembers what it was. */
   driveFromPart(from: Drive, to: Drive): void {
+    this.lazyDriver?.refresh();
     if (from !== Drive.Float) this.cells[this.first + Cell.PartsLow + from]--;
     if (to !== Drive.Float) this.cells[this.first + Cell.PartsLow + to]++;
-    this.resolve();
+    this.resolveForOthers();
   }
 
   /** Wiring, and so no part of the state. */
   pull(level: Level): void {
     this.resistor = level;
-    this.resolve();
+    this.resolveForOthers();
   }
 
   /** The chip's side. */
@@ -119,7 +133,7 @@ export class Pin {
   /** The board's side, for devices whose state is kept. Anything else goes through `Machine.apply`. */
   driveFromBoard(level: BoardLevel): void {
     this.cells[this.first + Cell.Board] = level === 'z' ? Drive.Float : level;
-    this.resolve();
+    this.resolveForOthers();
   }
 
   private signal<Value>(): Signal<Value> {
@@ -142,6 +156,11 @@ export class Pin {
     const driven = this.drivenWithout(Drive.Float);
     if (driven !== 'z') return driven;
     return chip === Drive.Float ? this.rest : ((chip & 1) as Level);
+  }
+
+  private resolveForOthers(): void {
+    this.resolve();
+    this.lazyDriver?.othersChanged();
   }
 
   private resolve(): void {

@@ -38,11 +38,7 @@ function peakProbe({ parts }: Debugger, { path = '', unit, read }: NumberItem): 
   const peaks = (parts.find(part)?.made as { peaks?: Peaks } | undefined)?.peaks;
   const index = parts.find(part)?.typeName === 'drive' ? (peaks?.names.indexOf(name) ?? -1) : -1;
   if (!peaks || index < 0) return undefined;
-  const listen = (): Unsubscribe[] => {
-    peaks.watchers++;
-    peaks.wanted |= 1 << index;
-    return [() => peaks.watchers--];
-  };
+  const listen = (): Unsubscribe[] => [peaks.watch(index)];
   return { unit, digital: false, moves: 'smoothly', read, peak: { peaks, index }, listen };
 }
 

@@ -68,7 +68,6 @@ export function declareFaults(
   fullTorque: number,
 ): Fault[] {
   const { controls, spec } = plant;
-  const { state } = inverter;
   const phases = [1, 2, 3];
   const faults: (Fault | false)[] = [
     {
@@ -124,15 +123,15 @@ export function declareFaults(
       'openSwitch',
       'The switch that no longer conducts; its diode still does',
       SWITCH_NAMES,
-      () => membersOf(SWITCH_NAMES, state.broken),
-      (settings) => (state.broken = bitsOf(SWITCH_NAMES, settings)),
+      () => membersOf(SWITCH_NAMES, controls.broken),
+      (settings) => (controls.broken = bitsOf(SWITCH_NAMES, settings)),
     ),
     inverter.brakeGate !== undefined &&
       onOrOff(
         'openBrake',
         'The brake resistor has burnt out',
-        () => state.brakeBroken,
-        (isOn) => (state.brakeBroken = isOn),
+        () => controls.brakeBroken,
+        (isOn) => (controls.brakeBroken = isOn),
       ),
     outputs.length > 0 &&
       oneOf(
@@ -148,12 +147,12 @@ export function declareFaults(
   return faults.filter((fault) => fault !== false);
 }
 
-/** The key `faults`. `changed` is called after the faults of a state have been put in force. */
+/** The key `faults`. `control` is given what puts the faults of a state in force. */
 export function scheduleFaults(
   board: Board,
   entry: Entry,
   faults: readonly Fault[],
-  changed: () => void,
+  control: (act: () => void) => void,
 ): void {
   const states = (time: Entry): number => time.read((text) => parseDuration(text, board.statesPerSecond));
   const timetable = entry
@@ -174,13 +173,15 @@ export function scheduleFaults(
     .sort((a, b) => a.at - b.at);
   const times = [...new Set(timetable.flatMap(({ at, until }) => [at, until]))].sort((a, b) => a - b);
 
-  const play = (now: number): void => {
+  const enforce = (now: number): void => {
     for (const fault of faults) {
       const own = timetable.filter((each) => each.fault === fault);
       if (!own.some(({ at, until }) => at === now || until === now)) continue;
       fault.apply(own.filter(({ at, until }) => at <= now && now < until).map(({ setting }) => setting));
     }
-    changed();
+  };
+  const play = (now: number): void => {
+    control(() => enforce(now));
     alarm.at(times.find((time) => time > now) ?? Infinity);
   };
   const alarm = board.alarm(() => play(board.now));

@@ -1,5 +1,6 @@
-import type { Board, Level, Wire } from '../part.js';
-import type { Plant } from './model/plant.js';
+import type { Level, Wire } from '../part.js';
+import type { Forecast, StockBoard } from '../stock-board.js';
+import type { Course } from './course.js';
 import { PHASES } from './model/vectors.js';
 import type { Entry } from './settings/entry.js';
 import { brakeKeys, inverterKeys } from './settings/plant.js';
@@ -17,51 +18,58 @@ export class Inverter {
   /** In the order of SWITCH_NAMES. */
   readonly gates: Wire[] = [];
   readonly brakeGate: Wire | undefined;
-  /** Sets of switches: those whose gate is active, and those that have failed open. */
-  readonly state: { gated: number; broken: number; brakeGated: boolean; brakeBroken: boolean };
+  private readonly forecast: Forecast;
+  /** The set of switches that are on, by the levels of a timetable. */
+  private readonly gatedBy: Uint8Array;
 
-  /** `moved` is called once the plant has a new anchor. */
   constructor(
-    private readonly board: Board,
+    private readonly board: StockBoard,
     entry: Entry,
-    private readonly plant: Plant,
-    private readonly moved: () => void,
+    private readonly course: Course,
   ) {
     const { active, phases, brake } = inverterKeys(entry);
-    const state = board.keep({ gated: 0, broken: 0, brakeGated: false, brakeBroken: false });
-    this.state = state;
-    const levels =
+    const written =
       active.isSingle || !active.given ? { upper: active, lower: active } : active.keys(...SIDES);
     const pairs = phases.or(USUAL_PHASES).items(PHASES);
-    // A short that ends within its own state is only pins changing one by one.
-    const shorted = board.alarm(() => this.reportShort());
-    for (const [index, side] of SIDES.entries()) {
-      for (const [leg, pair] of pairs.entries()) {
-        const bit = 1 << (PHASES * index + leg);
-        const level = levels[side].level();
-        const gate = this.connect(pair.items(2)[index], level);
-        this.gates.push(gate);
-        if (gate.level === level) state.gated |= bit;
-        gate.onEdgeAtOnce((now) => {
-          state.gated = now === level ? state.gated | bit : state.gated & ~bit;
-          this.command();
-          if (((plant.controls.upper & plant.controls.lower) >> leg) & 1) shorted.after(0);
-          if (plant.switchLeg(board.now, leg)) moved();
-        });
-      }
-    }
+    const levels = SIDES.flatMap((side, index) =>
+      pairs.map((pair) => {
+        const level = written[side].level();
+        this.gates.push(this.connect(pair.items(2)[index], level));
+        return level;
+      }),
+    );
     this.brakeGate = brake.given && this.connectBrake(brakeKeys(brake));
-    this.command();
+    this.forecast = board.forecast(this.gates, () => this.readGates());
+    const { bits } = this.forecast;
+    bits.forEach((bit, gate) => (course.switches[bit] = 1 << gate));
+    this.gatedBy = Uint8Array.from({ length: 1 << bits.length }, (_, pins) =>
+      bits.reduce((gated, bit, gate) => (((pins >> bit) & 1) === levels[gate] ? gated | (1 << gate) : gated), 0),
+    );
   }
 
-  /** Passes `state` on to the plant's controls. */
-  command(): void {
-    const { state } = this;
-    const { controls } = this.plant;
-    const conducting = state.gated & ~state.broken;
-    controls.upper = conducting & ((1 << PHASES) - 1);
-    controls.lower = conducting >> PHASES;
-    controls.braking = state.brakeGated && !state.brakeBroken;
+  /** Once the plant has its first anchor, and whenever the gates' timetable no longer holds. */
+  readGates(): void {
+    const { course } = this;
+    course.beginChange();
+    this.forecast.tell(course.timetable);
+    course.followTimetable(this.gatedBy[course.timetable.levels]);
+    course.endChange();
+  }
+
+  /** A short that has ended within its own state was only pins changing one by one. */
+  reportShorts(): void {
+    const { shorted } = this.course.plant;
+    for (let leg = 0; leg < PHASES; leg++) {
+      if ((shorted >> leg) & 1) {
+        const pins = `${this.gates[leg].name} and ${this.gates[PHASES + leg].name}`;
+        const text = `${pins} turn both switches of phase ${leg + 1} on`;
+        this.board.warn(
+          'shoot-through',
+          `${text}, which the model takes as both off; is inverter.active right?`,
+        );
+        this.board.event('shoot-through', String(leg + 1), `shoot-through: ${text}`);
+      }
+    }
   }
 
   /** Ports are weakly high after a reset, which would turn an active-high driver on. */
@@ -73,30 +81,12 @@ export class Inverter {
   }
 
   private connectBrake({ pin, active }: Record<'pin' | 'active', Entry>): Wire {
+    const { course } = this;
+    const { controls } = course.plant;
     const level = active.or('high').level();
     const gate = this.connect(pin, level);
-    this.state.brakeGated = gate.level === level;
-    gate.onEdgeAtOnce((now) => {
-      this.state.brakeGated = now === level;
-      this.command();
-      this.plant.moveTo(this.board.now);
-      this.moved();
-    });
+    controls.brakeGated = gate.level === level;
+    gate.onEdgeAtOnce((now) => course.control(() => (controls.brakeGated = now === level)));
     return gate;
-  }
-
-  private reportShort(): void {
-    const { upper, lower } = this.plant.controls;
-    for (let leg = 0; leg < PHASES; leg++) {
-      if (((upper & lower) >> leg) & 1) {
-        const pins = `${this.gates[leg].name} and ${this.gates[PHASES + leg].name}`;
-        const text = `${pins} turn both switches of phase ${leg + 1} on`;
-        this.board.warn(
-          'shoot-through',
-          `${text}, which the model takes as both off; is inverter.active right?`,
-        );
-        this.board.event('shoot-through', String(leg + 1), `shoot-through: ${text}`);
-      }
-    }
   }
 }

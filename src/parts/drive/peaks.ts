@@ -1,8 +1,11 @@
+import type { Unsubscribe } from '../../support/signal.js';
+import type { Course, Onlooker } from './course.js';
 import { phaseCurrent } from './model/equations.js';
-import type { Plant } from './model/plant.js';
 import { PHASES } from './model/vectors.js';
 import { SIGNALS, SIGNAL_NAMES } from './signals.js';
 
+const COUNT = SIGNAL_NAMES.length;
+const NO_EXTREMES = new Float64Array(2 * COUNT).fill(Infinity).fill(-Infinity, COUNT);
 const SIZES = SIGNAL_NAMES.map((name) => SIGNALS[name].dimension.units[SIGNALS[name].unit]);
 const [SPEED, TORQUE, CURRENT1, CURRENT_PEAK, BUS_VOLTAGE, BUS_CURRENT, TERMINAL1] = (
   ['speed', 'torque', 'current1', 'currentPeak', 'busVoltage', 'busCurrent', 'terminal1'] as const
@@ -12,30 +15,57 @@ const [SPEED, TORQUE, CURRENT1, CURRENT_PEAK, BUS_VOLTAGE, BUS_CURRENT, TERMINAL
  * The least and the greatest that each signal has been at an anchor, since `reset`. Keeping them here costs a scope
  * a fraction of what reading the values at each `changed` would. They are no part of the state.
  */
-export class Peaks {
+export class Peaks implements Onlooker {
   readonly names: readonly string[] = SIGNAL_NAMES;
-  /** How many are looking. With none, nothing is noted. */
-  watchers: number = 0;
+  private watchers: number = 0;
   /** A bit for each signal that has been looked at. */
-  wanted: number = 0;
-  private readonly lows = new Float64Array(SIGNAL_NAMES.length).fill(Infinity);
-  private readonly highs = new Float64Array(SIGNAL_NAMES.length).fill(-Infinity);
+  private wanted: number = 0;
+  private since: number = -1;
+  /** Each signal's least, and after those each one's greatest. */
+  private readonly extremes = NO_EXTREMES.slice();
+  private readonly atBase = NO_EXTREMES.slice();
+
+  constructor(private readonly course: Course) {}
+
+  /** While nobody watches, nothing is noted. */
+  watch(index: number): Unsubscribe {
+    this.wanted |= 1 << index;
+    this.watchers++;
+    this.course.onlooker = this;
+    return () => {
+      if (--this.watchers === 0) this.course.onlooker = undefined;
+    };
+  }
 
   least(index: number): number {
-    return this.lows[index] / SIZES[index];
+    this.course.catchUp();
+    return this.extremes[index] / SIZES[index];
   }
 
   most(index: number): number {
-    return this.highs[index] / SIZES[index];
+    this.course.catchUp();
+    return this.extremes[COUNT + index] / SIZES[index];
   }
 
   reset(): void {
-    this.lows.fill(Infinity);
-    this.highs.fill(-Infinity);
+    this.course.catchUp();
+    this.since = this.course.plant.state.time;
+    this.extremes.set(NO_EXTREMES);
+    this.atBase.set(NO_EXTREMES);
+  }
+
+  marked(): void {
+    this.atBase.set(this.extremes);
+  }
+
+  rewound(): void {
+    this.extremes.set(this.atBase);
   }
 
   /** Straight after `moveTo`, which has left the equations at the anchor. A loop would not be inlined. */
-  note(plant: Plant): void {
+  moved(): void {
+    const { plant } = this.course;
+    if (plant.state.time <= this.since) return;
     const { anchor, equations, mode } = plant;
     const { wanted } = this;
     this.widen(SPEED, anchor.speed);
@@ -50,7 +80,8 @@ export class Peaks {
   }
 
   private widen(index: number, value: number): void {
-    if (value < this.lows[index]) this.lows[index] = value;
-    if (value > this.highs[index]) this.highs[index] = value;
+    const { extremes } = this;
+    if (value < extremes[index]) extremes[index] = value;
+    if (value > extremes[COUNT + index]) extremes[COUNT + index] = value;
   }
 }

@@ -1,5 +1,6 @@
 /** What debuggers, checks and recordings see of the plant. */
-import type { Board, PartValue } from '../part.js';
+import type { PartValue } from '../part.js';
+import type { Course } from './course.js';
 import type { Plant } from './model/plant.js';
 import { TURN } from './model/vectors.js';
 import { RPM } from './settings/units.js';
@@ -22,12 +23,13 @@ export function fullScale({ spec, equations }: Plant): { readonly speed: number;
   };
 }
 
-export function plantValues(board: Board, plant: Plant): Record<string, PartValue> {
+export function plantValues(course: Course): Record<string, PartValue> {
+  const { plant } = course;
   const valueOf = (signal: DriveSignal): PartValue => {
     const { about, unit, dimension } = signal;
     const size = dimension.units[unit];
     // Adding 0 keeps -0 out of reports.
-    return { about, unit, moves: true, get: () => signal.read(plant, plant.look(board.now)) / size + 0 };
+    return { about, unit, moves: true, get: () => signal.read(plant, course.look()) / size + 0 };
   };
   const { speed } = fullScale(plant);
   return {
@@ -38,7 +40,7 @@ export function plantValues(board: Board, plant: Plant): Record<string, PartValu
       unit: 'deg',
       moves: true,
       get() {
-        const turns = plant.spec.motor.polePairs * plant.look(board.now).turns;
+        const turns = plant.spec.motor.polePairs * course.look().turns;
         return (360 * (turns - Math.floor(turns))) % 360;
       },
     },

@@ -1,5 +1,9 @@
+import { Signal } from '../../../support/signal.js';
 import type { Core } from '../../core.js';
-import type { LazyDriver } from '../../pins/pin.js';
+import { levelsOf } from '../../pins/pin.js';
+import type { LazyDriver, Pin } from '../../pins/pin.js';
+import { holdLevels } from '../../pins/timetable.js';
+import type { Timetable } from '../../pins/timetable.js';
 import type { Alarm, Scheduler } from '../../scheduler.js';
 import type { Port6 } from './port6.js';
 
@@ -10,10 +14,17 @@ export interface Plan {
   /** Brings the phases up to `now`, and returns their active outputs as bits of port 6. */
   waveformAt(now: number): number;
   nextChange(now: number): number;
+  /** Adds the edges that come after `now` to the timetable, for a set of pins. */
+  listEdges(now: number, pins: number, timetable: Timetable): void;
 }
 
-/** Puts the waveform on port 6. An edge is worth an alarm only if someone hears it; else the pins follow when asked. */
+/**
+ * Puts the waveform on port 6. An edge is worth an alarm only if someone hears it; else the pins follow when asked.
+ * A motor does not listen, but takes each period's timetable.
+ */
 export class GateEdges implements LazyDriver {
+  readonly pins: readonly Pin[];
+  readonly replanned = new Signal();
   private readonly scheduler: Scheduler;
   private readonly alarm: Alarm;
   private heard: boolean;
@@ -28,18 +39,43 @@ export class GateEdges implements LazyDriver {
     this.scheduler = scheduler;
     this.alarm = scheduler.derivedAlarm(() => this.show(scheduler.clocked));
     this.heard = port.isHeard;
-    port.drivePhasesBy(this);
+    this.pins = port.phasePins;
+    for (const pin of this.pins) pin.lazyDriver = this;
+    scheduler.clockTurned.subscribe(() => this.replanned.emit());
     keeper.saving.subscribe(() => {
       plan.waveformAt(scheduler.clocked);
       this.refresh();
     });
-    keeper.restored.subscribe(() => this.show(scheduler.clocked));
+    keeper.restored.subscribe(() => {
+      this.heard = port.isHeard;
+      this.show(scheduler.clocked);
+    });
   }
 
   /** After the plan, or what port 6 lets through of it, has changed. */
   replan(now: number): void {
     if (this.heard) this.show(now);
     else this.staleAt = now;
+    this.replanned.emit();
+  }
+
+  foretell(timetable: Timetable): void {
+    const { port, plan, scheduler } = this;
+    const { now, clocked } = scheduler;
+    if (!port.carriesWaveform) {
+      holdLevels(timetable, now, levelsOf(this.pins));
+      return;
+    }
+    holdLevels(timetable, now, port.levelsFor(plan.waveformAt(clocked)));
+    if (!scheduler.clockRuns) return;
+    timetable.endsAt = now + (plan.endsAt - clocked);
+    plan.listEdges(clocked, port.generated, timetable);
+  }
+
+  othersChanged(): void {
+    this.listenersChanged();
+    // A waveform is driven strongly, and wins against any.
+    if (!this.port.carriesWaveform) this.replanned.emit();
   }
 
   refresh(): void {

@@ -1,3 +1,6 @@
+import { lowestBit } from '../../../support/numbers.js';
+import { Edge, addEdge } from '../../pins/timetable.js';
+import type { Timetable } from '../../pins/timetable.js';
 import type { StateKeeper } from '../../state.js';
 
 /** Which of a phase's outputs is active, as the two pins' bits in port 6. */
@@ -5,6 +8,22 @@ const enum Side {
   Neither = 0b00,
   Negative = 0b01,
   Positive = 0b10,
+}
+
+/** Longer than any carrier period. */
+const LONGEST_PLAN = 1 << 20;
+
+/** From 0 to `most`. */
+function statesTo(time: number, now: number, most: number): number {
+  const states = time - now;
+  return states <= 0 ? 0 : states < most ? states | 0 : most;
+}
+
+/** The pin with this mask, if any, is active from `on` until `off`. Only the edges between 0 and `last` are listed. */
+function addPulse(timetable: Timetable, pin: number, on: number, off: number, last: number): void {
+  if (pin === 0 || on >= off) return;
+  if (on > 0) addEdge(timetable, (on << Edge.TimeShift) | Edge.TurnsOn | lowestBit(pin));
+  if (off < last) addEdge(timetable, (off << Edge.TimeShift) | lowestBit(pin));
 }
 
 /**
@@ -20,7 +39,10 @@ export class PhaseDriver {
     fallsAt: number;
   };
 
-  constructor(keeper: StateKeeper) {
+  constructor(
+    keeper: StateKeeper,
+    private readonly phase: number,
+  ) {
     this.state = keeper.keep({ side: Side.Neither, liveAt: 0, risesAt: Infinity, fallsAt: Infinity });
   }
 
@@ -60,6 +82,29 @@ export class PhaseDriver {
     const { liveAt, risesAt, fallsAt } = this.state;
     const edge = risesAt < fallsAt ? risesAt : fallsAt;
     return now < liveAt && liveAt < edge ? liveAt : edge;
+  }
+
+  /** Straight after `outputsAt(now)`: what it will give from then to just before `end`, on a set of pins. */
+  listEdges(now: number, end: number, deadTime: number, pins: number, timetable: Timetable): void {
+    const { side, liveAt, risesAt, fallsAt } = this.state;
+    const last = statesTo(end, now, LONGEST_PLAN);
+    const rises = statesTo(risesAt, now, last);
+    const falls = statesTo(fallsAt, now, last);
+    const negative = (Side.Negative << (2 * this.phase)) & pins;
+    const positive = (Side.Positive << (2 * this.phase)) & pins;
+    let pin = (side << (2 * this.phase)) & pins;
+    let live = statesTo(liveAt, now, last);
+    if (rises < last) {
+      addPulse(timetable, pin, live, rises, last);
+      pin = positive;
+      live = rises + deadTime;
+    }
+    if (falls < last) {
+      addPulse(timetable, pin, live, falls, last);
+      pin = negative;
+      live = falls + deadTime;
+    }
+    addPulse(timetable, pin, live, last, last);
   }
 
   private turnTo(side: Side, liveAt: number): void {

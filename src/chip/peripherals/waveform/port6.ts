@@ -1,7 +1,6 @@
 import { lowestBit } from '../../../support/numbers.js';
 import { Signal } from '../../../support/signal.js';
 import type { Core } from '../../core.js';
-import type { LazyDriver } from '../../pins/pin.js';
 import { Drive } from '../../pins/pins.js';
 import type { Pin } from '../../pins/pins.js';
 import type { Reporter } from '../../reporter.js';
@@ -30,6 +29,7 @@ export const enum Gate {
 export class Port6 {
   /** WG_OUTPUT has handed a pin to the PWM, which drives it from then on, or has taken one back. */
   readonly pwmSelected = new Signal();
+  readonly phasePins: readonly Pin[];
   private readonly pins: readonly Pin[];
   private readonly reporter: Reporter;
   private readonly state: {
@@ -46,6 +46,7 @@ export class Port6 {
 
   constructor({ pins, reporter, keeper }: Core) {
     this.pins = Array.from({ length: 8 }, (_, bit) => pins.get(`P6.${bit}`));
+    this.phasePins = this.pins.slice(0, P6.bit);
     this.reporter = reporter;
     this.state = keeper.keep({
       output: 0,
@@ -62,9 +63,14 @@ export class Port6 {
     return this.state.generated !== 0;
   }
 
+  /** The set of pins that it reaches. */
+  get generated(): number {
+    return this.state.generated;
+  }
+
   /** Whether anyone listens to a phase's pin. */
   get isHeard(): boolean {
-    return this.pins.some((pin, bit) => bit < P6.bit && pin.isHeard);
+    return this.phasePins.some((pin) => pin.isHeard);
   }
 
   /** Both outputs of some phase are active. */
@@ -76,8 +82,10 @@ export class Port6 {
     return (this.state.output & (PE6.mask << x)) !== 0;
   }
 
-  drivePhasesBy(driver: LazyDriver): void {
-    for (const pin of this.pins.slice(0, P6.bit)) pin.lazyDriver = driver;
+  /** Of the phases' pins, while it carries a waveform. */
+  levelsFor(waveform: number): number {
+    const { generated, alwaysActive, activeLow } = this.state;
+    return ((waveform & generated) | alwaysActive) ^ activeLow;
   }
 
   reset(): void {

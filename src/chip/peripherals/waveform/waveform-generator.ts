@@ -1,5 +1,6 @@
 import { hex } from '../../../support/numbers.js';
 import type { Core, Peripheral } from '../../core.js';
+import type { Timetable } from '../../pins/timetable.js';
 import type { Alarm, Scheduler } from '../../scheduler.js';
 import { WG_CONTROL, WG_OUTPUT } from '../../sfr/layouts.js';
 import type { Register } from '../../sfr/register.js';
@@ -75,7 +76,7 @@ export class WaveformGenerator implements Peripheral, Plan {
     this.state = keeper.keep({ ...AT_RESET, compares: new Int32Array(PHASES) });
     this.interrupt = interrupts.source('WG');
     this.alarm = scheduler.alarm(() => this.drive(this.catchUp()));
-    this.phases = Array.from({ length: PHASES }, () => new PhaseDriver(keeper));
+    this.phases = Array.from({ length: PHASES }, (_, phase) => new PhaseDriver(keeper, phase));
     this.edges = new GateEdges(core, port, this);
     this.compares = this.phases.map((_, phase) => sfrs.get(`WG_COMP${phase + 1}`));
     this.reload = sfrs.get('WG_RELOAD').behave({ write: (value) => this.writeReload(value) });
@@ -112,6 +113,12 @@ export class WaveformGenerator implements Peripheral, Plan {
       if (change < next) next = change;
     }
     return next;
+  }
+
+  listEdges(now: number, pins: number, timetable: Timetable): void {
+    const { deadTime, turnAt } = this.state;
+    for (let phase = 0; phase < PHASES; phase++)
+      this.phases[phase].listEdges(now, turnAt, deadTime, pins, timetable);
   }
 
   reset(): void {

@@ -5,6 +5,8 @@
 import { lowestBit } from '../../../support/numbers.js';
 import { ALL_LEGS, Equations, hasSeveral, phaseCurrent } from './equations.js';
 import type { Mode } from './equations.js';
+import { copyMoment, firstMoment } from './moment.js';
+import type { Moment } from './moment.js';
 import { Point } from './point.js';
 import type { PlantSpec } from './spec.js';
 import { StepLimit } from './step-limit.js';
@@ -17,12 +19,12 @@ const RUNAWAY_SPEED = (500_000 * TURN) / 60;
 
 /** What the board does to the plant. Sets of legs have a bit for each phase. */
 export interface Controls {
-  /** The switches that conduct. */
-  upper: number;
-  lower: number;
+  /** The switches that have failed open, as in `gated`. */
+  broken: number;
   /** The phases whose wire is cut. */
   open: number;
-  braking: boolean;
+  brakeGated: boolean;
+  brakeBroken: boolean;
   locked: boolean;
   loadTorque: number;
   supply: number;
@@ -36,13 +38,9 @@ export class Plant {
   readonly slopes: Point;
   readonly equations: Equations;
   readonly secondsPerState: number;
-  readonly state: {
-    /** The anchor's time, and when it must move again: never, if all is at rest. */
-    time: number;
-    until: number;
-    /** Why the model has stopped, or ''. */
-    failure: string;
-  };
+  readonly state: Moment['state'];
+  private readonly present: Moment = firstMoment();
+  private readonly marked: Moment;
   private readonly limit: StepLimit;
   private readonly seen = new Point();
   private readonly seenSlopes = new Point();
@@ -53,18 +51,45 @@ export class Plant {
     keep: <State extends object>(state: State) => State,
   ) {
     const { motor, load, bus, start } = spec;
-    const inputs = { braking: false, loadTorque: load.torque, supply: bus.supply };
-    this.controls = keep({ upper: 0, lower: 0, open: 0, locked: false, ...inputs });
-    this.mode = keep({ high: 0, floating: ALL_LEGS, diodes: 0, held: false, friction: 0, ...inputs });
-    this.anchor = keep(new Point());
-    this.slopes = keep(new Point());
-    this.state = keep({ time: 0, until: Infinity, failure: '' });
+    this.controls = keep({
+      broken: 0,
+      open: 0,
+      brakeGated: false,
+      brakeBroken: false,
+      locked: false,
+      loadTorque: load.torque,
+      supply: bus.supply,
+    });
+    this.marked = keep(firstMoment());
+    this.mode = this.present.mode;
+    this.anchor = this.present.anchor;
+    this.slopes = this.present.slopes;
+    this.state = this.present.state;
     this.anchor.speed = start.speed;
     this.anchor.turns = start.angle / motor.polePairs;
     this.anchor.bus = bus.supply;
     this.secondsPerState = 1 / statesPerSecond;
     this.equations = new Equations(spec, this.mode, this.secondsPerState);
     this.limit = new StepLimit(spec, this.equations.motor, statesPerSecond);
+  }
+
+  /** The legs whose switches both conduct. */
+  get shorted(): number {
+    const { conducting } = this;
+    return conducting & (conducting >> PHASES);
+  }
+
+  private get conducting(): number {
+    return this.state.gated & ~this.controls.broken;
+  }
+
+  /** Only what was marked is in snapshots. */
+  mark(): void {
+    copyMoment(this.present, this.marked);
+  }
+
+  rewind(): void {
+    copyMoment(this.marked, this.present);
   }
 
   /** The plant at a time that is not past `until`. The result is good until the next look. */
@@ -84,7 +109,10 @@ export class Plant {
   /** Brings the anchor to `time` under the old controls, and goes on under the new. */
   moveTo(time: number): void {
     const { state, anchor } = this;
-    if (state.failure !== '') return;
+    if (state.failure !== '') {
+      state.troubleAt = time;
+      return;
+    }
     if (time > state.time) {
       if (state.until !== Infinity) this.equations.step(anchor, this.slopes, time - state.time, anchor);
       state.time = time;
@@ -98,17 +126,20 @@ export class Plant {
   }
 
   /**
-   * For a change of one leg's switches alone. Half of all gate edges only pass a current between a switch and
-   * the diode beside it, which changes no voltage: those leave the anchor where it is, and return false.
+   * For an edge at one switch's gate. Half of them only pass a current between a switch and the diode beside it,
+   * which changes no voltage: those leave the anchor where it is, and return false.
    */
-  switchLeg(time: number, leg: number): boolean {
-    const { mode } = this;
-    const { upper, lower } = this.controls;
-    const bit = 1 << leg;
+  turnOver(time: number, switchBit: number): boolean {
+    const { mode, state } = this;
+    state.gated ^= switchBit;
+    const { conducting: upper } = this;
+    const lower = upper >> PHASES;
+    const bit = (switchBit | (switchBit >> PHASES)) & ALL_LEGS;
     const isDriven = ((upper ^ lower) & bit) !== 0;
-    if (
+    if ((upper & lower & bit) !== 0) state.troubleAt = time;
+    else     if (
       (mode.floating & bit) === 0 &&
-      (isDriven ? ((mode.high ^ upper) & bit) === 0 : this.diodeHolds(leg))
+      (isDriven ? ((mode.high ^ upper) & bit) === 0 : this.diodeHolds(lowestBit(bit)))
     ) {
       mode.diodes = isDriven ? mode.diodes & ~bit : mode.diodes | bit;
       return false;
@@ -128,7 +159,7 @@ export class Plant {
 
   private settleLink(): void {
     const { mode, controls } = this;
-    mode.braking = controls.braking;
+    mode.braking = controls.brakeGated && !controls.brakeBroken;
     mode.supply = controls.supply;
     if (!this.spec.bus.link) this.anchor.bus = controls.supply;
   }
@@ -136,8 +167,10 @@ export class Plant {
   /** A leg with no switch on passes its current to a diode, and floats once that has fallen to zero. */
   private settleLegs(): void {
     const { mode, anchor } = this;
-    const { upper, lower, open } = this.controls;
-    const driven = (upper ^ lower) & ~open;
+    const { open } = this.controls;
+    const { conducting } = this;
+    const upper = conducting & ALL_LEGS;
+    const driven = (upper ^ (conducting >> PHASES)) & ~open;
     let high = upper & driven;
     let diodes = 0;
     for (let left = ALL_LEGS & ~(driven | open | mode.floating); left !== 0; left &= left - 1) {
@@ -245,5 +278,6 @@ export class Plant {
       this.slopes[key] = 0;
     }
     state.until = Infinity;
+    state.troubleAt = state.time;
   }
 }

@@ -11,3 +11,13 @@ export class Point {
   turns: number = 0;
   bus: number = 0;
 }
+
+export function copyPoint(from: Point, to: Point): void {
+  to.currentX = from.currentX;
+  to.currentY = from.currentY;
+  to.fluxX = from.fluxX;
+  to.fluxY = from.fluxY;
+  to.speed = from.speed;
+  to.turns = from.turns;
+  to.bus = from.bus;
+}

@@ -1,5 +1,6 @@
 /** The key `sensors`: wires each kind to the plant and to its pins. */
 import type { Board } from '../../part.js';
+import type { Course } from '../course.js';
 import type { Inverter } from '../inverter.js';
 import type { Plant } from '../model/plant.js';
 import { PHASES } from '../model/vectors.js';
@@ -24,14 +25,16 @@ function modulo(value: number, period: number): number {
 export class Sensors {
   readonly all: Sensor[] = [];
   readonly outputs: Output[] = [];
+  private readonly plant: Plant;
   private readonly bySignal = new Map<DriveSignal, Comparators>();
 
   constructor(
     private readonly board: Board,
     entry: Entry,
-    private readonly plant: Plant,
+    private readonly course: Course,
     private readonly inverter: Inverter,
   ) {
+    this.plant = course.plant;
     const { analog, encoder, hall, trips } = entry.keys('analog', 'encoder', 'hall', 'trips');
     for (const [channel, sensor] of analog.entries()) this.addAnalog(channel, sensor);
     if (encoder.given) this.addEncoder(encoder);
@@ -40,7 +43,7 @@ export class Sensors {
   }
 
   private addAnalog(channel: string, entry: Entry): void {
-    const { board, plant } = this;
+    const { board, course, plant } = this;
     const keys = entry.keys('signal', 'gain', 'offset');
     const signal = SIGNALS[keys.signal.word('signal', SIGNAL_NAMES)];
     const gain = keys.gain.signed(voltsPer(signal.dimension, 'gain for this signal', `10mV/${signal.unit}`));
@@ -51,7 +54,7 @@ export class Sensors {
     const state = board.keep({ held: 0 });
     const volts = (): number => {
       if (level.stuck) return state.held;
-      return Math.max(0, Math.min(board.vref, offset + gain * signal.read(plant, plant.look(board.now))));
+      return Math.max(0, Math.min(board.vref, offset + gain * signal.read(plant, course.look())));
     };
     wire.follow(volts);
     this.claim(entry, {
