@@ -32,9 +32,11 @@ export function holdLevels(timetable: Timetable, from: number, levels: number): 
   timetable.endsAt = Infinity;
 }
 
-export function addEdge(timetable: Timetable, edge: number): void {
-  const { edges } = timetable;
-  let at = timetable.count++;
-  for (; at > 0 && edges[at - 1] > edge; at--) edges[at] = edges[at - 1];
-  edges[at] = edge;
+export function sortEdges({ edges, count }: Timetable): void {
+  for (let next = 1; next < count; next++) {
+    const edge = edges[next];
+    let at = next;
+    for (; at > 0 && edges[at - 1] > edge; at--) edges[at] = edges[at - 1];
+    edges[at] = edge;
+  }
 }

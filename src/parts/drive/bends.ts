@@ -12,7 +12,7 @@ export function bends(board: StockBoard, course: Course): Signal {
   const probe = board.probe(() => {
     course.catchUp();
     probe.at(course.nextEvent);
-    if (course.plant.state.time === board.now) signal.emit();
+    if (course.anchorAt === board.now) signal.emit();
   });
   const lookSoon = (): void => probe.at(signal.observed ? board.now : Infinity);
   course.changed.subscribe(lookSoon);

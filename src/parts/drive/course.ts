@@ -8,6 +8,7 @@ import type { Timetable } from '../../chip/pins/timetable.js';
 import { Signal } from '../../support/signal.js';
 import type { Alarm } from '../part.js';
 import type { StockBoard } from '../stock-board.js';
+import { States } from './model/moment.js';
 import type { Plant } from './model/plant.js';
 import type { Point } from './model/point.js';
 import type { Sensor } from './sensors/output.js';
@@ -25,24 +26,26 @@ export interface Onlooker {
 
 /** How far the plant has come. */
 interface Progress {
+  anchorAt: number;
   /** The time of the last edge or step's end that it has been through. */
   reached: number;
   nextEdge: number;
-  /** When each sensor next has work. */
-  due: Float64Array;
-  /** The soonest of those, or of the plant's troubles. */
-  alertAt: number;
+  /** When each sensor next has work, in states from the anchor. */
+  due: Int32Array;
+  /** The soonest of those, or 0 while the plant is troubled. */
+  alert: number;
 }
 
 function copyProgress(from: Progress, to: Progress): void {
+  to.anchorAt = from.anchorAt;
   to.reached = from.reached;
   to.nextEdge = from.nextEdge;
-  to.alertAt = from.alertAt;
+  to.alert = from.alert;
   for (let index = 0; index < from.due.length; index++) to.due[index] = from.due[index];
 }
 
 function startingProgress(): Progress {
-  return { reached: 0, nextEdge: 0, due: new Float64Array(), alertAt: Infinity };
+  return { anchorAt: 0, reached: 0, nextEdge: 0, due: new Int32Array(), alert: States.Never };
 }
 
 export class Course {
@@ -71,34 +74,43 @@ export class Course {
     board.onRestore(() => this.rewind());
   }
 
+  get anchorAt(): number {
+    return this.progress.anchorAt;
+  }
+
   /** When the next edge comes, or the step ends. */
   get nextEvent(): number {
-    return Math.min(this.nextEdgeAt(), this.plant.state.until);
+    return this.timeOf(this.statesToEvent());
   }
 
   /** Only as the part is created. */
   fit(sensors: readonly Sensor[]): void {
     this.sensors = sensors;
-    for (const progress of [this.base, this.progress]) progress.due = new Float64Array(sensors.length);
+    for (const progress of [this.base, this.progress]) progress.due = new Int32Array(sensors.length);
   }
 
-  /** Puts the plant's anchor where it is at this state. */
-  catchUp(): void {
+  /** Puts the plant's anchor where it is at this state, and returns the states since. */
+  catchUp(): number {
+    const { progress } = this;
     const { now } = this.board;
-    if (this.progress.reached > now) this.rewind();
-    this.run(now, false);
+    if (progress.reached > now) this.rewind();
+    if (this.statesToEvent() <= now - progress.anchorAt) this.run(this.statesTo(now), false);
+    return this.statesTo(now);
   }
 
   /** The plant at this state. The result is good until the next look. */
   look(): Point {
-    this.catchUp();
-    return this.plant.look(this.board.now);
+    return this.plant.look(this.catchUp());
   }
 
-  /** Whatever acts on the plant or its sensors does so between this and `endChange`. */
-  beginChange(): void {
-    this.catchUp();
+  /** Whatever acts on the plant or its sensors does so between this and `endChange`. Returns what `catchUp` does. */
+  beginChange(): number {
+    const states = this.catchUp();
     this.changes++;
+    if (this.plant.state.span !== States.Never) return states;
+    // At rest any time will do, and this one keeps the counts small.
+    this.progress.anchorAt = this.board.now;
+    return 0;
   }
 
   endChange(): void {
@@ -110,9 +122,10 @@ export class Course {
     this.plant.mark();
     this.onlooker?.marked();
     // With no plan, each edge comes unforeseen.
-    if (endsAt !== Infinity) this.run(endsAt - 1, true);
-    const next = Math.min(progress.alertAt, this.nextEvent);
-    this.alarm.at(next < endsAt ? next : Infinity);
+    if (endsAt !== Infinity) this.run(this.statesTo(endsAt) - 1, true);
+    const next = this.timeOf(Math.min(progress.alert, this.statesToEvent()));
+    if (next < endsAt) this.alarm.at(next);
+    else if (this.alarm.armed) this.alarm.cancel();
     this.changed.emit();
   }
 
@@ -120,61 +133,85 @@ export class Course {
   control(act: () => void): void {
     this.beginChange();
     act();
-    this.plant.moveTo(this.board.now);
-    this.moved();
+    const states = this.statesTo(this.board.now);
+    this.plant.obey(states);
+    this.moved(states);
     this.endChange();
   }
 
   /** Within a change, after the timetable has been written anew. `gated` is the set of switches that are now on. */
   followTimetable(gated: number): void {
-    const { now } = this.board;
     const before = this.plant.state.gated;
     this.progress.nextEdge = 0;
-    for (let off = before & ~gated; off !== 0; off &= off - 1) this.turnOver(now, off & -off);
-    for (let on = gated & ~before; on !== 0; on &= on - 1) this.turnOver(now, on & -on);
+    for (let off = before & ~gated; off !== 0; off &= off - 1) this.turnOverNow(off & -off);
+    for (let on = gated & ~before; on !== 0; on &= on - 1) this.turnOverNow(on & -on);
   }
 
-  private nextEdgeAt(): number {
-    const { timetable } = this;
-    const { nextEdge } = this.progress;
-    return nextEdge < timetable.count
-      ? timetable.from + (timetable.edges[nextEdge] >> Edge.TimeShift)
-      : Infinity;
+  private statesTo(time: number): number {
+    const states = time - this.progress.anchorAt;
+    return states < States.Never ? states | 0 : States.Never - 1;
   }
 
-  /** Through all that happens up to and at `limit`. */
+  private timeOf(states: number): number {
+    return states === States.Never ? Infinity : this.progress.anchorAt + states;
+  }
+
+  private statesToEvent(): number {
+    const { from, edges, count } = this.timetable;
+    const { nextEdge, anchorAt } = this.progress;
+    const { span } = this.plant.state;
+    if (nextEdge === count) return span;
+    return Math.min(span, ((from - anchorAt) | 0) + (edges[nextEdge] >> Edge.TimeShift));
+  }
+
+  /** Through all that happens in so many states from the anchor, the last included. */
   private run(limit: number, isAhead: boolean): void {
     const { progress, plant, switches } = this;
-    const { edges } = this.timetable;
-    for (let events = 0; ; events++) {
-      const edgeAt = this.nextEdgeAt();
-      const { until } = plant.state;
-      const time = edgeAt <= until ? edgeAt : until;
-      if (time > limit || (isAhead && (time > progress.alertAt || events === MOST_EVENTS_AHEAD))) return;
-      progress.reached = time;
-      if (edgeAt <= until) this.turnOver(time, switches[edges[progress.nextEdge++] & Edge.Pin]);
-      else {
-        plant.moveTo(time);
-        this.moved();
+    const { from, edges, count } = this.timetable;
+    const { state } = plant;
+    let { nextEdge } = progress;
+    // These count from the anchor, and so change as it moves.
+    let origin = (from - progress.anchorAt) | 0;
+    let left = limit | 0;
+    let reached = (progress.reached - progress.anchorAt) | 0;
+    for (let events = isAhead ? MOST_EVENTS_AHEAD : -1; events !== 0; events--) {
+      const edge = nextEdge < count ? edges[nextEdge] : -1;
+      const toEdge = edge < 0 ? States.Never : origin + (edge >> Edge.TimeShift);
+      const { span } = state;
+      const states = toEdge < span ? toEdge : span;
+      if (states > left || (states > progress.alert && isAhead)) break;
+      reached = states;
+      if (toEdge <= span) {
+        nextEdge++;
+        if (!plant.turnOver(switches[edge & Edge.Pin])) continue;
       }
+      plant.move(states);
+      this.moved(states);
+      origin -= states;
+      left -= states;
+      reached = 0;
     }
+    progress.nextEdge = nextEdge;
+    progress.reached = progress.anchorAt + reached;
   }
 
-  private turnOver(time: number, switchBit: number): void {
-    if (this.plant.turnOver(time, switchBit)) this.moved();
+  private turnOverNow(switchBit: number): void {
+    if (!this.plant.turnOver(switchBit)) return;
+    const states = this.statesTo(this.board.now);
+    this.plant.move(states);
+    this.moved(states);
   }
 
-  private moved(): void {
+  private moved(states: number): void {
     const { sensors, progress } = this;
-    const { due } = progress;
-    const { time, troubleAt } = this.plant.state;
-    let alertAt = troubleAt;
+    let alert = this.plant.state.troubled ? 0 : States.Never;
+    progress.anchorAt += states;
     for (let index = 0; index < sensors.length; index++) {
-      const next = sensors[index].predict(time);
-      due[index] = next;
-      if (next < alertAt) alertAt = next;
+      const due = sensors[index].predict(0);
+      progress.due[index] = due;
+      if (due < alert) alert = due;
     }
-    progress.alertAt = alertAt;
+    progress.alert = alert;
     this.onlooker?.moved();
   }
 
@@ -186,22 +223,22 @@ export class Course {
 
   /** Sensors' pins change only here, which is after all the gate edges of a state. */
   private ring(): void {
-    const { sensors, progress } = this;
+    const { sensors, progress, board } = this;
     const { due } = progress;
     const { state } = this.plant;
-    const { now } = this.board;
     this.beginChange();
     for (let index = 0; index < sensors.length; index++) {
-      if (due[index] > now) continue;
-      sensors[index].update(now);
-      due[index] = sensors[index].predict(now);
+      // A sensor's pin may have moved the anchor.
+      if (due[index] > this.statesTo(board.now)) continue;
+      sensors[index].update(this.statesTo(board.now));
+      due[index] = sensors[index].predict(this.statesTo(board.now));
     }
-    if (state.troubleAt <= now) {
-      state.troubleAt = Infinity;
+    if (state.troubled) {
+      state.troubled = false;
       this.troubled();
     }
-    progress.alertAt = Infinity;
-    for (let index = 0; index < due.length; index++) progress.alertAt = Math.min(progress.alertAt, due[index]);
+    progress.alert = States.Never;
+    for (let index = 0; index < due.length; index++) progress.alert = Math.min(progress.alert, due[index]);
     this.endChange();
   }
 }

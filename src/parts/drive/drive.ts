@@ -23,7 +23,7 @@ function createDrive(board: StockBoard, written: Entry): Part & { readonly peaks
     inverter.reportShorts();
   });
   const inverter = new Inverter(board, keys.inverter, course);
-  plant.moveTo(board.now);
+  plant.obey(0);
   inverter.readGates();
   const { all, outputs } = new Sensors(board, keys.sensors, course, inverter);
   course.fit(all);

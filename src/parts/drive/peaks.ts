@@ -49,7 +49,7 @@ export class Peaks implements Onlooker {
 
   reset(): void {
     this.course.catchUp();
-    this.since = this.course.plant.state.time;
+    this.since = this.course.anchorAt;
     this.extremes.set(NO_EXTREMES);
     this.atBase.set(NO_EXTREMES);
   }
@@ -62,10 +62,10 @@ export class Peaks implements Onlooker {
     this.extremes.set(this.atBase);
   }
 
-  /** Straight after `moveTo`, which has left the equations at the anchor. A loop would not be inlined. */
+  /** Straight after `move`, which has left the equations at the anchor. A loop would not be inlined. */
   moved(): void {
     const { plant } = this.course;
-    if (plant.state.time <= this.since) return;
+    if (this.course.anchorAt <= this.since) return;
     const { anchor, equations, mode } = plant;
     const { wanted } = this;
     this.widen(SPEED, anchor.speed);

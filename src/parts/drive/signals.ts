@@ -7,6 +7,9 @@ import { CURRENT, SPEED, TORQUE, VOLTAGE } from './settings/units.js';
 import type { Dimension } from './settings/units.js';
 
 export abstract class DriveSignal {
+  /** What it changes no faster than, if there is such a thing. */
+  readonly follows: 'current' | 'bus' | 'speed' | undefined = undefined;
+
   /** It is shown in `unit`. `leg` is for a signal of one phase. */
   constructor(
     readonly about: string,
@@ -25,6 +28,8 @@ export abstract class DriveSignal {
 }
 
 class Speed extends DriveSignal {
+  override readonly follows = 'speed';
+
   read(_plant: Plant, point: Point): number {
     return point.speed;
   }
@@ -41,12 +46,16 @@ class Torque extends DriveSignal {
 }
 
 class PhaseCurrent extends DriveSignal {
+  override readonly follows = 'current';
+
   read(plant: Plant, point: Point): number {
     return (plant.mode.floating >> this.leg) & 1 ? 0 : phaseCurrent(point, this.leg);
   }
 }
 
 class PeakCurrent extends DriveSignal {
+  override readonly follows = 'current';
+
   read(_plant: Plant, point: Point): number {
     const first = Math.abs(point.currentX);
     const others = first / 2 + SIN_60 * Math.abs(point.currentY);
@@ -55,6 +64,8 @@ class PeakCurrent extends DriveSignal {
 }
 
 class BusVoltage extends DriveSignal {
+  override readonly follows = 'bus';
+
   read(_plant: Plant, point: Point): number {
     return point.bus;
   }

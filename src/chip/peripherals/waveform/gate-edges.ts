@@ -2,7 +2,7 @@ import { Signal } from '../../../support/signal.js';
 import type { Core } from '../../core.js';
 import { levelsOf } from '../../pins/pin.js';
 import type { LazyDriver, Pin } from '../../pins/pin.js';
-import { holdLevels } from '../../pins/timetable.js';
+import { holdLevels, sortEdges } from '../../pins/timetable.js';
 import type { Timetable } from '../../pins/timetable.js';
 import type { Alarm, Scheduler } from '../../scheduler.js';
 import type { Port6 } from './port6.js';
@@ -70,6 +70,7 @@ export class GateEdges implements LazyDriver {
     if (!scheduler.clockRuns) return;
     timetable.endsAt = now + (plan.endsAt - clocked);
     plan.listEdges(clocked, port.generated, timetable);
+    sortEdges(timetable);
   }
 
   othersChanged(): void {

@@ -1,5 +1,4 @@
-import { lowestBit } from '../../../support/numbers.js';
-import { Edge, addEdge } from '../../pins/timetable.js';
+import { Edge } from '../../pins/timetable.js';
 import type { Timetable } from '../../pins/timetable.js';
 import type { StateKeeper } from '../../state.js';
 
@@ -22,8 +21,10 @@ function statesTo(time: number, now: number, most: number): number {
 /** The pin with this mask, if any, is active from `on` until `off`. Only the edges between 0 and `last` are listed. */
 function addPulse(timetable: Timetable, pin: number, on: number, off: number, last: number): void {
   if (pin === 0 || on >= off) return;
-  if (on > 0) addEdge(timetable, (on << Edge.TimeShift) | Edge.TurnsOn | lowestBit(pin));
-  if (off < last) addEdge(timetable, (off << Edge.TimeShift) | lowestBit(pin));
+  const { edges } = timetable;
+  const bit = 31 - Math.clz32(pin);
+  if (on > 0) edges[timetable.count++] = (on << Edge.TimeShift) | Edge.TurnsOn | bit;
+  if (off < last) edges[timetable.count++] = (off << Edge.TimeShift) | bit;
 }
 
 /**

@@ -1,13 +1,12 @@
 /** The winding, the shaft and the DC link, for one position of the switches and diodes. */
 import { lowestBit } from '../../../support/numbers.js';
+import { Legs, hasSeveral } from './legs.js';
 import { createMotor } from './motors.js';
 import type { Motor } from './motors.js';
 import { Point } from './point.js';
 import type { PlantSpec } from './spec.js';
 import { AXES, PHASES, TURN } from './vectors.js';
 import type { Vector } from './vectors.js';
-
-export const ALL_LEGS = 0b111;
 
 /** What holds between two anchors. A set of legs has a bit for each phase. */
 export interface Mode {
@@ -16,6 +15,8 @@ export interface Mode {
   /** The legs that carry no current. */
   floating: number;
   diodes: number;
+  /** The legs whose diode, on the side that they are at, would carry their current to the end of the step. */
+  holding: number;
   braking: boolean;
   /** The shaft is locked, or friction holds it. */
   held: boolean;
@@ -26,15 +27,16 @@ export interface Mode {
 }
 
 /** The voltage vector for each volt of the bus, by the set of high legs. */
-const SWITCHED: readonly Readonly<Vector>[] = Array.from({ length: ALL_LEGS + 1 }, (_, high) => {
-  const axes = AXES.filter((_axis, leg) => (high >> leg) & 1);
-  const sum = (part: keyof Vector): number => axes.reduce((total, axis) => total + axis[part], 0);
-  return { x: (2 / 3) * sum('x'), y: (2 / 3) * sum('y') };
-});
-
-export function hasSeveral(legs: number): boolean {
-  return (legs & (legs - 1)) !== 0;
+function switched(part: keyof Vector): Float64Array {
+  return Float64Array.from({ length: Legs.All + 1 }, (_, high) => {
+    const axes = AXES.filter((_axis, leg) => (high >> leg) & 1);
+    return (2 / 3) * axes.reduce((total, axis) => total + axis[part], 0);
+  });
 }
+
+const SWITCHED_X = switched('x');
+const SWITCHED_Y = switched('y');
+const TURNS_PER_RADIAN = 1 / TURN;
 
 /** A phase's current, or its rate if `point` holds slopes. */
 export function phaseCurrent(point: Point, leg: number): number {
@@ -44,7 +46,7 @@ export function phaseCurrent(point: Point, leg: number): number {
 
 /** What the bridge draws from the link. */
 export function busCurrent(point: Point, high: number): number {
-  return 1.5 * (SWITCHED[high].x * point.currentX + SWITCHED[high].y * point.currentY);
+  return 1.5 * (SWITCHED_X[high] * point.currentX + SWITCHED_Y[high] * point.currentY);
 }
 
 export class Equations {
@@ -83,15 +85,15 @@ export class Equations {
     motor.evaluate(point, slopes);
 
     const { emf, inverse } = motor;
-    const x = bus * SWITCHED[mode.high].x - this.rs * point.currentX - emf.x;
-    const y = bus * SWITCHED[mode.high].y - this.rs * point.currentY - emf.y;
+    const x = bus * SWITCHED_X[mode.high] - this.rs * point.currentX - emf.x;
+    const y = bus * SWITCHED_Y[mode.high] - this.rs * point.currentY - emf.y;
     slopes.currentX = inverse.xx * x + inverse.xy * y;
     slopes.currentY = inverse.xy * x + inverse.yy * y;
     if (mode.floating !== 0) this.float(slopes);
 
     const load = mode.loadTorque + mode.friction + (this.viscous + this.fan * Math.abs(speed)) * speed;
     slopes.speed = mode.held ? 0 : (motor.torque - load) * this.inverseInertia;
-    slopes.turns = speed * (1 / TURN);
+    slopes.turns = speed * TURNS_PER_RADIAN;
 
     const charging = mode.supply > bus ? (mode.supply - bus) * this.supplyConductance : 0;
     const braking = mode.braking ? bus * this.brakeConductance : 0;
@@ -127,7 +129,7 @@ export class Equations {
     const { high, floating } = this.mode;
     if (((floating >> leg) & 1) === 0) return ((high >> leg) & 1) * point.bus;
     if (!hasSeveral(floating)) return this.floatingVolts;
-    if (floating !== ALL_LEGS) {
+    if (floating !== Legs.All) {
       const tied = lowestBit(~floating);
       return ((high >> tied) & 1) * point.bus + this.phaseEmf(leg) - this.phaseEmf(tied);
     }

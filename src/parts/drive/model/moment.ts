@@ -1,6 +1,11 @@
-import { ALL_LEGS } from './equations.js';
 import type { Mode } from './equations.js';
+import { Legs } from './legs.js';
 import { Point, copyPoint } from './point.js';
+
+/** The model counts states from its anchor. They stay small integers, which V8 passes unboxed. */
+export const enum States {
+  Never = 0x3fff_ffff,
+}
 
 /** All that changes of the plant as time passes. It is plain data. */
 export interface Moment {
@@ -8,15 +13,14 @@ export interface Moment {
   readonly slopes: Point;
   readonly mode: Mode;
   readonly state: {
-    /** The anchor's time, and when it must move again: never, if all is at rest. */
-    time: number;
-    until: number;
+    /** The states after which the anchor must move again: never, if all is at rest. */
+    span: number;
     /** The switches whose gate is active: a bit for each upper one, and then for each lower. */
     gated: number;
     /** Why the model has stopped, or ''. */
     failure: string;
-    /** When that or a shorted leg has to be told of. */
-    troubleAt: number;
+    /** That or a shorted leg has yet to be told of. */
+    troubled: boolean;
   };
 }
 
@@ -26,15 +30,16 @@ export function firstMoment(): Moment {
     slopes: new Point(),
     mode: {
       high: 0,
-      floating: ALL_LEGS,
+      floating: Legs.All,
       diodes: 0,
+      holding: 0,
       braking: false,
       held: false,
       friction: 0,
       loadTorque: 0,
       supply: 0,
     },
-    state: { time: 0, until: Infinity, gated: 0, failure: '', troubleAt: Infinity },
+    state: { span: States.Never, gated: 0, failure: '', troubled: false },
   };
 }
 
@@ -46,14 +51,14 @@ export function copyMoment(from: Moment, to: Moment): void {
   mode.high = from.mode.high;
   mode.floating = from.mode.floating;
   mode.diodes = from.mode.diodes;
+  mode.holding = from.mode.holding;
   mode.braking = from.mode.braking;
   mode.held = from.mode.held;
   mode.friction = from.mode.friction;
   mode.loadTorque = from.mode.loadTorque;
   mode.supply = from.mode.supply;
-  state.time = from.state.time;
-  state.until = from.state.until;
+  state.span = from.state.span;
   state.gated = from.state.gated;
   state.failure = from.state.failure;
-  state.troubleAt = from.state.troubleAt;
+  state.troubled = from.state.troubled;
 }

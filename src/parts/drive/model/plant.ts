@@ -3,14 +3,15 @@
  * the end of its own step moves. Looking steps from the anchor into scratch space, so it changes no bit.
  */
 import { lowestBit } from '../../../support/numbers.js';
-import { ALL_LEGS, Equations, hasSeveral, phaseCurrent } from './equations.js';
+import { Equations, phaseCurrent } from './equations.js';
 import type { Mode } from './equations.js';
-import { copyMoment, firstMoment } from './moment.js';
+import { Legs, flowing, hasSeveral, lasting } from './legs.js';
+import { States, copyMoment, firstMoment } from './moment.js';
 import type { Moment } from './moment.js';
 import { Point } from './point.js';
 import type { PlantSpec } from './spec.js';
 import { StepLimit } from './step-limit.js';
-import { AXES, PHASES, TURN } from './vectors.js';
+import { AXES, TURN } from './vectors.js';
 
 /** In amperes, volts, Vs or rad/s: less is rounding noise, or the tail of a decay that would never end. */
 const NOTHING = 1e-9;
@@ -31,7 +32,7 @@ export interface Controls {
 }
 
 export class Plant {
-  /** Change these freely, and then call `moveTo`. */
+  /** Change these freely, and then call `obey`. */
   readonly controls: Controls;
   readonly mode: Mode;
   readonly anchor: Point;
@@ -41,6 +42,8 @@ export class Plant {
   readonly state: Moment['state'];
   private readonly present: Moment = firstMoment();
   private readonly marked: Moment;
+  /** The load has dry friction. */
+  private readonly rubs: boolean;
   private readonly limit: StepLimit;
   private readonly seen = new Point();
   private readonly seenSlopes = new Point();
@@ -68,6 +71,7 @@ export class Plant {
     this.anchor.speed = start.speed;
     this.anchor.turns = start.angle / motor.polePairs;
     this.anchor.bus = bus.supply;
+    this.rubs = load.friction !== 0;
     this.secondsPerState = 1 / statesPerSecond;
     this.equations = new Equations(spec, this.mode, this.secondsPerState);
     this.limit = new StepLimit(spec, this.equations.motor, statesPerSecond);
@@ -75,12 +79,8 @@ export class Plant {
 
   /** The legs whose switches both conduct. */
   get shorted(): number {
-    const { conducting } = this;
-    return conducting & (conducting >> PHASES);
-  }
-
-  private get conducting(): number {
-    return this.state.gated & ~this.controls.broken;
+    const conducting = this.state.gated & ~this.controls.broken;
+    return conducting & (conducting >> Legs.Shift);
   }
 
   /** Only what was marked is in snapshots. */
@@ -92,10 +92,9 @@ export class Plant {
     copyMoment(this.marked, this.present);
   }
 
-  /** The plant at a time that is not past `until`. The result is good until the next look. */
-  look(time: number): Point {
-    const states = Math.max(0, time - this.state.time);
-    if (states === 0 || this.state.until === Infinity) return this.anchor;
+  /** The plant at a time that is not past its span. The result is good until the next look. */
+  look(states: number): Point {
+    if (states === 0 || this.state.span === States.Never) return this.anchor;
     this.equations.step(this.anchor, this.slopes, states, this.seen);
     return this.seen;
   }
@@ -106,104 +105,93 @@ export class Plant {
     return this.equations;
   }
 
-  /** Brings the anchor to `time` under the old controls, and goes on under the new. */
-  moveTo(time: number): void {
-    const { state, anchor } = this;
+  /** Moves the anchor under the old controls, and goes on under the new. */
+  obey(states: number): void {
+    this.step(states);
+    const { mode, controls, anchor } = this;
+    if (this.state.failure === '') {
+      mode.braking = controls.brakeGated && !controls.brakeBroken;
+      mode.supply = controls.supply;
+      mode.loadTorque = controls.loadTorque;
+      mode.held = controls.locked;
+      if (!this.spec.bus.link) anchor.bus = controls.supply;
+      if (mode.held) anchor.speed = 0;
+    }
+    this.move(0);
+  }
+
+  /** The same while the controls are as they were. */
+  move(states: number): void {
+    const { state, anchor, mode } = this;
     if (state.failure !== '') {
-      state.troubleAt = time;
+      state.troubled = true;
       return;
     }
-    if (time > state.time) {
-      if (state.until !== Infinity) this.equations.step(anchor, this.slopes, time - state.time, anchor);
-      state.time = time;
-    }
-    this.settleLink();
-    this.settleLegs();
-    this.settleShaft();
+    this.step(states);
+    const flows = flowing(anchor);
+    this.settleLegs(flows);
+    if (this.rubs) this.settleShaft();
     this.equations.evaluate(anchor, this.slopes);
-    if (this.mode.floating !== 0) this.startDiodes();
-    this.planStep();
+    if (mode.floating !== 0) this.startDiodes();
+    this.planStep(flows >> Legs.Shift);
   }
 
   /**
-   * For an edge at one switch's gate. Half of them only pass a current between a switch and the diode beside it,
-   * which changes no voltage: those leave the anchor where it is, and return false.
+   * An edge at one switch's gate. Returns whether the anchor has to move: half of all edges only pass a current
+   * between a switch and the diode beside it, which changes no voltage.
    */
-  turnOver(time: number, switchBit: number): boolean {
-    const { mode, state } = this;
-    state.gated ^= switchBit;
-    const { conducting: upper } = this;
-    const lower = upper >> PHASES;
-    const bit = (switchBit | (switchBit >> PHASES)) & ALL_LEGS;
-    const isDriven = ((upper ^ lower) & bit) !== 0;
-    if ((upper & lower & bit) !== 0) state.troubleAt = time;
-    else     if (
-      (mode.floating & bit) === 0 &&
-      (isDriven ? ((mode.high ^ upper) & bit) === 0 : this.diodeHolds(lowestBit(bit)))
-    ) {
-      mode.diodes = isDriven ? mode.diodes & ~bit : mode.diodes | bit;
-      return false;
-    }
-    this.moveTo(time);
-    return true;
+  turnOver(switchBit: number): boolean {
+    const { mode } = this;
+    const upper = (this.state.gated ^= switchBit) & ~this.controls.broken;
+    const lower = upper >> Legs.Shift;
+    const leg = (switchBit | (switchBit >> Legs.Shift)) & Legs.All & ~mode.floating;
+    const quiet = leg & ((upper ^ lower) & leg ? ~(mode.high ^ upper) : mode.holding & ~upper);
+    mode.diodes = (mode.diodes & ~quiet) | (quiet & ~(upper | lower));
+    return quiet === 0;
   }
 
-  /** Whether the diode on the side that a leg is at would carry its current to the end of the step. */
-  private diodeHolds(leg: number): boolean {
-    const { anchor, slopes, state } = this;
-    const { x, y } = AXES[leg];
-    const forward = (1 - 2 * ((this.mode.high >> leg) & 1)) * (x * anchor.currentX + y * anchor.currentY);
-    const pace = Math.abs(x * slopes.currentX + y * slopes.currentY);
-    return state.until !== Infinity && forward > pace * (state.until - state.time) * this.secondsPerState;
-  }
-
-  private settleLink(): void {
-    const { mode, controls } = this;
-    mode.braking = controls.brakeGated && !controls.brakeBroken;
-    mode.supply = controls.supply;
-    if (!this.spec.bus.link) this.anchor.bus = controls.supply;
+  private step(states: number): void {
+    if (states > 0 && this.state.span !== States.Never)
+      this.equations.step(this.anchor, this.slopes, states, this.anchor);
   }
 
   /** A leg with no switch on passes its current to a diode, and floats once that has fallen to zero. */
-  private settleLegs(): void {
+  private settleLegs(flows: number): void {
+    const { mode, state } = this;
+    const { open, broken } = this.controls;
+    const upper = state.gated & ~broken;
+    const lower = upper >> Legs.Shift;
+    const outward = flows >> Legs.Shift;
+    const driven = (upper ^ lower) & Legs.All & ~open;
+    const crossed = mode.diodes & (mode.high ^ outward);
+    mode.diodes = (flows | outward) & Legs.All & ~(driven | open | mode.floating | crossed);
+    mode.high = (upper & driven) | (outward & mode.diodes);
+    mode.floating = Legs.All & ~(driven | mode.diodes);
+    if (mode.floating !== 0) this.stopCurrents();
+    if ((upper & lower) !== 0) state.troubled = true;
+  }
+
+  /** Of the legs that float. */
+  private stopCurrents(): void {
     const { mode, anchor } = this;
-    const { open } = this.controls;
-    const { conducting } = this;
-    const upper = conducting & ALL_LEGS;
-    const driven = (upper ^ (conducting >> PHASES)) & ~open;
-    let high = upper & driven;
-    let diodes = 0;
-    for (let left = ALL_LEGS & ~(driven | open | mode.floating); left !== 0; left &= left - 1) {
-      const bit = left & -left;
-      const current = phaseCurrent(anchor, lowestBit(bit));
-      const side = current < 0 ? bit : 0;
-      const hasCrossed = (mode.diodes & bit) !== 0 && (mode.high & bit) !== side;
-      if (hasCrossed || Math.abs(current) < NOTHING) continue;
-      diodes |= bit;
-      high |= side;
-    }
-    const floating = ALL_LEGS & ~(driven | diodes);
-    if (hasSeveral(floating)) {
+    if (hasSeveral(mode.floating)) {
       anchor.currentX = anchor.currentY = 0;
-      diodes = 0;
-    } else if (floating !== 0) {
-      const leg = lowestBit(floating);
-      const rest = phaseCurrent(anchor, leg);
-      anchor.currentX -= rest * AXES[leg].x;
-      anchor.currentY -= rest * AXES[leg].y;
+      mode.floating |= mode.diodes;
+      mode.high &= ~mode.diodes;
+      mode.diodes = 0;
+      return;
     }
-    mode.diodes = diodes;
-    mode.floating = ALL_LEGS & ~(driven | diodes);
-    mode.high = high & ~mode.floating;
+    const leg = lowestBit(mode.floating);
+    const rest = phaseCurrent(anchor, leg);
+    anchor.currentX -= rest * AXES[leg].x;
+    anchor.currentY -= rest * AXES[leg].y;
   }
 
   private settleShaft(): void {
     const { mode, anchor, controls } = this;
     const { friction } = this.spec.load;
-    mode.loadTorque = controls.loadTorque;
     mode.held = controls.locked;
     if (mode.held || anchor.speed * mode.friction < 0) anchor.speed = 0;
-    if (friction === 0) return;
     let push = anchor.speed;
     if (push === 0) {
       push = this.evaluated(anchor).motor.torque - mode.loadTorque;
@@ -235,30 +223,44 @@ export class Plant {
     }
   }
 
-  /** The step ends at its limit, or where a diode's current or a rubbing shaft is about to reach zero. */
-  private planStep(): void {
+  /** `outward` has the legs whose current comes out of the motor. */
+  private planStep(outward: number): void {
     const { state, mode, anchor, slopes } = this;
-    const limit = this.limit.at(anchor);
+    let states = this.limit.at(anchor);
     const isFinite = Number.isFinite(slopes.currentX + slopes.currentY + slopes.speed + slopes.bus);
-    if (!(limit >= 1 && isFinite && Math.abs(anchor.speed) < RUNAWAY_SPEED)) {
+    const speed = Math.abs(anchor.speed);
+    if (!(states >= 1 && isFinite && speed < RUNAWAY_SPEED)) {
       this.fail();
       return;
     }
+    const rightSide = ~(mode.high ^ outward);
+    mode.holding = rightSide & lasting(this, states);
+    if (this.rubs || (mode.diodes & ~mode.holding) !== 0) states = this.shorten(states, rightSide);
+    state.span = states;
+    if (speed < NOTHING && this.isAtRest()) {
+      state.span = States.Never;
+      mode.holding = 0;
+    }
+  }
+
+  /** The step ends before its limit where a diode's current or a rubbing shaft is about to reach zero. */
+  private shorten(limit: number, rightSide: number): number {
+    const { mode, anchor, slopes, secondsPerState } = this;
     let seconds = slopes.speed * mode.friction < 0 ? -anchor.speed / slopes.speed : Infinity;
-    for (let leg = 0; mode.diodes !== 0 && leg < PHASES; leg++) {
-      if (((mode.diodes >> leg) & 1) === 0) continue;
+    for (let left = mode.diodes & ~mode.holding; left !== 0; left &= left - 1) {
+      const leg = lowestBit(left);
       const rate = phaseCurrent(slopes, leg);
       if ((mode.high >> leg) & 1 ? rate > 0 : rate < 0) {
         seconds = Math.min(seconds, -phaseCurrent(anchor, leg) / rate);
       }
     }
-    const states = seconds === Infinity ? limit : Math.ceil(seconds / this.secondsPerState);
-    state.until = this.isAtRest() ? Infinity : state.time + Math.max(1, Math.min(limit, states));
+    const states = Math.max(1, Math.min(limit, Math.ceil(seconds / secondsPerState))) | 0;
+    if (states < limit) mode.holding = rightSide & lasting(this, states);
+    return states;
   }
 
   private isAtRest(): boolean {
-    const { anchor, slopes } = this;
-    if (Math.abs(anchor.speed) >= NOTHING) return false;
+    const { slopes } = this;
     const electrical = Math.abs(slopes.currentX) + Math.abs(slopes.currentY) + Math.abs(slopes.bus);
     // The rates of a fast circuit carry more noise than its values.
     const rest = Math.abs(slopes.fluxX) + Math.abs(slopes.fluxY) + Math.abs(slopes.speed) + electrical / 1e3;
@@ -277,7 +279,8 @@ export class Plant {
       if (!Number.isFinite(anchor[key])) anchor[key] = 0;
       this.slopes[key] = 0;
     }
-    state.until = Infinity;
-    state.troubleAt = state.time;
+    this.mode.holding = 0;
+    state.span = States.Never;
+    state.troubled = true;
   }
 }

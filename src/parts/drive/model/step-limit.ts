@@ -46,7 +46,7 @@ export class StepLimit {
 
   constructor(spec: PlantSpec, motor: Motor, statesPerSecond: number) {
     const steps = timeConstants(spec, motor).map(({ seconds, steps }) => seconds / steps);
-    this.longest = Math.max(1, Math.floor(Math.min(LONGEST_STEP, ...steps) * statesPerSecond + 1e-9));
+    this.longest = Math.max(1, Math.min(LONGEST_STEP, ...steps) * statesPerSecond + 1e-9) | 0;
     const inertia = spec.motor.inertia + spec.load.inertia;
     const poles = spec.motor.polePairs / statesPerSecond;
     const fan = (2 * spec.load.fan) / inertia / statesPerSecond;
@@ -57,9 +57,9 @@ export class StepLimit {
     this.fastest = (MOST_RADIANS * MOST_RADIANS) / (this.longest * this.longest);
   }
 
-  /** In whole states. It is not at least 1 if the model can no longer follow. */
+  /** In whole states. It is 0 if the model can no longer follow. */
   at({ speed, fluxX, fluxY }: Point): number {
     const rate = this.bySpeed * speed * speed + this.byFlux * (this.magnet + fluxX * fluxX + fluxY * fluxY);
-    return rate <= this.fastest ? this.longest : Math.floor(MOST_RADIANS / Math.sqrt(rate));
+    return rate <= this.fastest ? this.longest : (MOST_RADIANS / Math.sqrt(rate)) | 0;
   }
 }

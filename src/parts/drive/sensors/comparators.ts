@@ -1,10 +1,11 @@
 import type { Board } from '../../part.js';
+import { States } from '../model/moment.js';
 import type { Plant } from '../model/plant.js';
 import type { DriveSignal } from '../signals.js';
 import type { Sensor } from './output.js';
 
 /** A signal's pace at the anchor grows by less than this within the step. */
-const PACE_MARGIN = 2;
+export const PACE_MARGIN = 2;
 
 /** It is high once its signal has passed `rise`, and low again once that is below `fall`. */
 export interface Comparator {
@@ -24,7 +25,7 @@ export class Comparators implements Sensor {
   constructor(
     board: Board,
     private readonly plant: Plant,
-    private readonly signal: DriveSignal,
+    readonly signal: DriveSignal,
   ) {
     this.band = board.keep({ least: -Infinity, most: Infinity });
   }
@@ -34,13 +35,19 @@ export class Comparators implements Sensor {
     this.narrow();
   }
 
+  /** How far the signal is from the nearest threshold, at the anchor. */
+  get room(): number {
+    const value = this.signal.read(this.plant, this.plant.anchor);
+    return Math.min(value - this.band.least, this.band.most - value);
+  }
+
   predict(now: number): number {
     const { plant, signal, band } = this;
-    const { time, until } = plant.state;
+    const { span } = plant.state;
     const value = signal.read(plant, plant.anchor);
     const reach =
-      until === Infinity ? 0 : PACE_MARGIN * signal.pace(plant) * (until - time) * plant.secondsPerState;
-    return value - reach >= band.least && value + reach <= band.most ? Infinity : this.search(now, until);
+      span === States.Never ? 0 : PACE_MARGIN * signal.pace(plant) * span * plant.secondsPerState;
+    return value - reach >= band.least && value + reach <= band.most ? States.Never : this.search(now, span);
   }
 
   update(now: number): void {
@@ -64,10 +71,10 @@ export class Comparators implements Sensor {
   /** The first state outside the band, by bisection. A step is too short for a signal to leave and come back. */
   private search(now: number, until: number): number {
     if (this.isOutside(now)) return now;
-    if (until === Infinity || !this.isOutside(until)) return Infinity;
+    if (until === States.Never || !this.isOutside(until)) return States.Never;
     let [inside, outside] = [now, until];
     while (outside - inside > 1) {
-      const middle = Math.floor((inside + outside) / 2);
+      const middle = (inside + outside) >> 1;
       if (this.isOutside(middle)) outside = middle;
       else inside = middle;
     }

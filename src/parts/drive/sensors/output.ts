@@ -12,7 +12,7 @@ export interface Output {
 
 /** Something that drives pins from the plant. It never moves the anchor, so it changes nothing of the physics. */
 export interface Sensor {
-  /** The first state from `now` at which `update` has work, or Infinity if none comes in the anchor's step. */
+  /** The first state from `now` at which `update` has work, if one comes in the step. Times count from the anchor. */
   predict(now: number): number;
   update(now: number): void;
 }

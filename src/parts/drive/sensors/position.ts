@@ -1,4 +1,5 @@
 import type { Board } from '../../part.js';
+import { States } from '../model/moment.js';
 import type { Plant } from '../model/plant.js';
 import { TURN } from '../model/vectors.js';
 import type { Sensor } from './output.js';
@@ -23,7 +24,7 @@ export class PositionSensor implements Sensor {
     private readonly offset: number,
     private readonly show: (sector: number) => void,
   ) {
-    this.state = board.keep({ sector: Math.floor(this.positionAt(board.now)) });
+    this.state = board.keep({ sector: Math.floor(this.positionAt(0)) });
     show(this.state.sector);
   }
 
@@ -31,15 +32,15 @@ export class PositionSensor implements Sensor {
     const { anchor, slopes, state, secondsPerState } = this.plant;
     const within = this.positionAt(now) - this.state.sector;
     if (within < 0 || within >= 1) return now;
-    if (state.until === Infinity) return Infinity;
+    if (state.span === States.Never) return States.Never;
     const scale = this.sectorsPerTurn / TURN;
     const acceleration = scale * slopes.speed;
-    const speed = scale * anchor.speed + acceleration * (now - state.time) * secondsPerState;
+    const speed = scale * anchor.speed + acceleration * now * secondsPerState;
     const seconds = Math.min(
       timeToGo(1 - within, speed, acceleration),
       timeToGo(within, -speed, -acceleration),
     );
-    return now + Math.max(1, Math.ceil(seconds / secondsPerState));
+    return Math.min(now + Math.max(1, Math.ceil(seconds / secondsPerState)), States.Never) | 0;
   }
 
   update(now: number): void {
@@ -53,7 +54,7 @@ export class PositionSensor implements Sensor {
 
   private positionAt(now: number): number {
     const { anchor, slopes, state, secondsPerState } = this.plant;
-    const seconds = state.until === Infinity ? 0 : (now - state.time) * secondsPerState;
+    const seconds = state.span === States.Never ? 0 : now * secondsPerState;
     const turns = anchor.turns + seconds * (slopes.turns + (seconds * slopes.speed) / (2 * TURN));
     return this.offset + this.sectorsPerTurn * turns;
   }
