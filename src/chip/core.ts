@@ -37,7 +37,7 @@ export function createCore(
   const keeper = new StateKeeper();
   const scheduler = new Scheduler(keeper);
   const reporter = new Reporter(pc);
-  const bus = new Bus(variant, reporter, keeper);
+  const bus = new Bus(variant, reporter, scheduler, keeper);
   const sfrs = new SfrFile(variant, bus, scheduler, reporter);
   const pins = new Pins(variant, vref, keeper);
   const parts = { variant, keeper, scheduler, reporter, bus, sfrs, pins };

@@ -35,6 +35,7 @@ export const enum Attention {
 
   // Doubled, to test both bytes of a word at once.
   OnRead = (SpecialRead | WatchRead | ReportUnwritten) * 0x101,
+  Watched = (WatchRead | WatchWrite) * 0x101,
   OnStore = (Unwritten | Code) * 0x101,
   OnWrite = ((SpecialWrite | WatchWrite) * 0x101) | OnStore,
 }

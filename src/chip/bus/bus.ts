@@ -3,6 +3,7 @@ import { hex } from '../../support/numbers.js';
 import { Signal } from '../../support/signal.js';
 import type { Features } from '../features.js';
 import type { Reporter } from '../reporter.js';
+import type { Scheduler } from '../scheduler.js';
 import type { StateKeeper } from '../state.js';
 import { Address, Attention, Size } from './access.js';
 import type { Access, Origin } from './access.js';
@@ -19,12 +20,12 @@ export interface DataCycles {
   endAccess(value: number): void;
 }
 
-/** An SFR, for an access to the whole of it. */
-export interface WholeRegister {
-  readonly size: Size;
-  readWhole(): number;
-  writeWhole(value: number): void;
+/** The index of an access in `sfrReads` and `sfrWrites`. */
+export function sfrSlot(address: number, size: Size): number {
+  return 2 * address + (size >> 15);
 }
+
+const SFR_SLOTS = 2 * Address.Otprom;
 
 /** The one gate that every read and write passes. Addresses here are resolved: windows are the CPU's affair. */
 export class Bus {
@@ -42,8 +43,9 @@ export class Bus {
   readonly codeChanged = new Signal<number>();
   /** `isPlain` may now answer differently. */
   readonly plainChanged = new Signal();
-  /** By address: a short cut past the SFRs' area. */
-  readonly registers = Array<WholeRegister | undefined>(Address.Otprom).fill(undefined);
+  /** What an access to the whole of an SFR does, once the alarms have rung: a short cut past the SFRs' area. */
+  readonly sfrReads = Array<(() => number) | undefined>(SFR_SLOTS).fill(undefined);
+  readonly sfrWrites = Array<((value: number, lanes: number) => void) | undefined>(SFR_SLOTS).fill(undefined);
   dataCycles: DataCycles | undefined = undefined;
   /** For experiments: changes what a watched read gives. */
   substitute: ((address: number, size: Size, value: number) => number) | undefined = undefined;
@@ -58,6 +60,7 @@ export class Bus {
   constructor(
     private readonly features: Features,
     private readonly reporter: Reporter,
+    private readonly scheduler: Scheduler,
     keeper: StateKeeper,
   ) {
     this.bytes = keeper.keepMemory(Address.StorageEnd);
@@ -90,6 +93,10 @@ export class Bus {
   isPlain(register: number, size: Size, on: Attention): boolean {
     const attention = this.attentionWords.getUint16(register & 0xff, true) & on & size;
     return register < Address.Windowed && (attention | (register & (size >> 15))) === 0;
+  }
+
+  get isWatching(): boolean {
+    return this.watchCount > 0;
   }
 
   /** What a read would give, with no side effect. */
@@ -251,47 +258,57 @@ export class Bus {
     else this.words.setUint16(address, value, true);
   }
 
-  private unwatchedRegister(address: number, size: Size): WholeRegister | undefined {
-    const register = address < Address.Otprom ? this.registers[address] : undefined;
-    const watched = this.attentionWords.getUint16(address, true) & (WATCH_BITS * 0x101);
-    return register?.size === size && watched === 0 ? register : undefined;
+  private takesShortCut(address: number): boolean {
+    return address < Address.Otprom && (this.attentionWords.getUint16(address, true) & Attention.Watched) === 0;
   }
 
-  /** For an access that has failed the test in `read`. */
-  attendedRead(address: number, size: Size): number {
-    return this.unwatchedRegister(address, size)?.readWhole() ?? this.readArea(address, size);
+  private attendedRead(address: number, size: Size): number {
+    const read = this.takesShortCut(address) ? this.sfrReads[sfrSlot(address, size)] : undefined;
+    if (read === undefined) return this.readArea(address, size);
+    this.scheduler.ringDue();
+    return read();
   }
 
-  attendedWrite(address: number, size: Size, value: number): void {
-    const register = this.unwatchedRegister(address, size);
-    if (register) register.writeWhole(value);
-    else this.writeArea(address, size, value);
+  private attendedWrite(address: number, size: Size, value: number): void {
+    const write = this.takesShortCut(address) ? this.sfrWrites[sfrSlot(address, size)] : undefined;
+    if (write === undefined) this.writeArea(address, size, value);
+    else {
+      this.scheduler.ringDue();
+      write(value, size);
+    }
   }
 
-  private readArea(requested: number, size: Size): number {
+  /** For an access that is neither plain nor has a short cut. */
+  readArea(requested: number, size: Size): number {
     const address = this.aligned(requested, size);
     const area = this.areaAt(address);
-    if (area.external) this.dataCycles?.beginAccess(area.external, address, size, false);
-    let value = area.read ? area.read(address, size) : this.words.getUint16(address, true) & size;
-    if (area.external) this.dataCycles?.endAccess(value);
-    if (this.substitute) value = this.substitute(address, size, value);
+    const { external, read } = area;
+    if (external !== undefined) this.dataCycles?.beginAccess(external, address, size, false);
+    let value = read === undefined ? this.words.getUint16(address, true) & size : read(address, size);
+    if (external !== undefined) this.dataCycles?.endAccess(value);
+    if (this.substitute !== undefined) value = this.substitute(address, size, value);
+    const noticed = Attention.ReportUnwritten * 0x101 | Attention.Watched;
+    if ((this.attentionWords.getUint16(address, true) & noticed & size) !== 0) this.noticeRead(address, size, value);
+    return value;
+  }
+
+  private noticeRead(address: number, size: Size, value: number): void {
     if (this.attentionWords.getUint16(address, true) & (Attention.ReportUnwritten * 0x101) & size) {
       this.reporter.event('uninitialised', '', `read of ${hex(address)}, which nothing has written`);
     }
     this.announce('read', this.origin, address, size, value);
-    return value;
   }
 
-  private writeArea(requested: number, size: Size, value: number): void {
+  writeArea(requested: number, size: Size, value: number): void {
     const address = this.aligned(requested, size);
     const area = this.areaAt(address);
-    if (area.external) {
+    if (area.external !== undefined) {
       this.dataCycles?.beginAccess(area.external, address, size, true);
       this.dataCycles?.endAccess(value);
     }
     // First, so that the writer is named before any hardware that the write sets off.
-    this.announce('write', this.origin, address, size, value);
-    if (area.write) area.write(address, size, value);
+    if (this.isWatching) this.announce('write', this.origin, address, size, value);
+    if (area.write !== undefined) area.write(address, size, value);
     else if ((this.attentionWords.getUint16(address, true) & Attention.OnStore & size) === 0)
       this.storePlain(address, size, value);
     else {

@@ -12,8 +12,7 @@ import { CYCLE_STATES } from './cycle.js';
 import type { BusCycle } from './cycle.js';
 import type { MemoryMap } from './memory-map.js';
 import { Prefetcher } from './prefetcher.js';
-import { Demand, OFF_GRAPH, QueueGraph, placeOf } from './queue-graph.js';
-import type { Situation } from './queue-graph.js';
+import { Demand, Graph, QueueGraph, Way, placeOf } from './queue-graph.js';
 import { NOWHERE } from './queue.js';
 import type { Queue } from './queue.js';
 
@@ -21,6 +20,9 @@ import type { Queue } from './queue.js';
 const REFILL_STATES = 4;
 /** A data cycle is asked for no sooner than this before its step ends. No step that has one is shorter. */
 const DATA_LEAD_STATES = 8;
+
+const NO_WAY = -1;
+const LONGER_THAN_ANY_GAP = 0xffff;
 
 /** The external bus in time: what instructions, jumps and data accesses have to wait for, and the data's cycles. */
 export class BusController implements DataCycles {
@@ -32,7 +34,8 @@ export class BusController implements DataCycles {
   private readonly queue: Queue;
   private readonly graph = new QueueGraph();
   /** While the CPU follows the graph, this stands for `queue`. Compiled blocks take its first way themselves. */
-  situation: Situation = OFF_GRAPH;
+  situation: number = Graph.Off;
+  readonly ways: Int32Array = this.graph.ways;
   readonly state: {
     /** The CPU asks nothing of the bus before this. */
     cpuAt: number;
@@ -97,12 +100,11 @@ export class BusController implements DataCycles {
   take(address: number, length: number): void {
     const { state, scheduler } = this;
     const { now } = scheduler;
-    const way = this.situation.find(placeOf(length, address), now - state.cpuAt);
-    if (way === undefined) this.takeAnew(address, length, now);
+    const delay = this.follow(placeOf(length, address), now);
+    if (delay === NO_WAY) this.takeAnew(address, length, now);
     else {
-      this.situation = way.to;
-      scheduler.remaining -= way.delay;
-      state.cpuAt = now + way.delay + length;
+      scheduler.remaining -= delay;
+      state.cpuAt = now + delay + length;
     }
   }
 
@@ -111,12 +113,8 @@ export class BusController implements DataCycles {
     const { state } = this;
     if (!this.isExternal(target) && this.isAtRest()) return;
     const time = this.requestTime(REFILL_STATES);
-    const way = this.situation.find(placeOf(Demand.Jump, target), time - state.cpuAt);
-    if (way === undefined) this.reloadAnew(target, time);
-    else {
-      this.situation = way.to;
-      state.cpuAt = time;
-    }
+    if (this.follow(placeOf(Demand.Jump, target), time) === NO_WAY) this.reloadAnew(target, time);
+    else state.cpuAt = time;
   }
 
   beginAccess(timing: BoardTiming, address: number, size: Size, writing: boolean): void {
@@ -145,7 +143,7 @@ export class BusController implements DataCycles {
   }
 
   private get present(): Readonly<Queue> {
-    return this.situation === OFF_GRAPH ? this.queue : this.situation;
+    return this.situation === Graph.Off ? this.queue : this.graph.queueOf(this.situation);
   }
 
   /** No code comes from the bus, and no fetch is under way. */
@@ -159,22 +157,32 @@ export class BusController implements DataCycles {
     return time < this.state.cpuAt ? this.state.cpuAt : time;
   }
 
+  /** Takes the way that the graph has for a demand at `time`, and returns its delay. */
+  private follow(place: number, time: number): number {
+    const states = time - this.state.cpuAt;
+    const way = states < LONGER_THAN_ANY_GAP ? this.graph.find(this.situation, place, states | 0) : Graph.NoRow;
+    if (way === Graph.NoRow) return NO_WAY;
+    this.situation = this.ways[way + Way.To];
+    return this.ways[way + Way.Delay];
+  }
+
   /** Brings `queue` up to date, and returns the situation that stood for it. */
-  private leaveGraph(): Situation {
+  private leaveGraph(): number {
     const { situation, queue } = this;
-    if (situation === OFF_GRAPH) return situation;
-    queue.head = situation.head;
-    queue.held = situation.held;
-    queue.cycleAt = situation.cycleAt;
-    queue.bringing = situation.bringing;
-    queue.waits = situation.waits;
-    queue.freeAt = this.state.cpuAt + situation.freeAt;
-    this.situation = OFF_GRAPH;
+    if (situation === Graph.Off) return situation;
+    const known = this.graph.queueOf(situation);
+    queue.head = known.head;
+    queue.held = known.held;
+    queue.cycleAt = known.cycleAt;
+    queue.bringing = known.bringing;
+    queue.waits = known.waits;
+    queue.freeAt = this.state.cpuAt + known.freeAt;
+    this.situation = Graph.Off;
     return situation;
   }
 
   /** After a demand has been worked out that came at `time`. The graph knows only the ordinary cases. */
-  private joinGraph(from: Situation, place: number, time: number, delay: number, length: number): void {
+  private joinGraph(from: number, place: number, time: number, delay: number, length: number): void {
     const { state, graph } = this;
     const gap = time - state.cpuAt;
     state.cpuAt = time + delay + length;
@@ -185,6 +193,10 @@ export class BusController implements DataCycles {
       this.prefetcher.fetchesCcbs
     )
       return;
+    if (graph.isFull) {
+      graph.clear();
+      return;
+    }
     this.situation = graph.situationOf(this.queue, state.cpuAt);
     graph.connect(from, place, gap, delay, this.situation);
   }
@@ -213,13 +225,12 @@ export class BusController implements DataCycles {
 
   /** Waits from `time` until the queue leaves the bus to the CPU, and returns when that is. */
   private winBus(time: number): number {
-    if (this.isAtRest()) return time;
-    const way = this.situation.find(Demand.Data, time - this.state.cpuAt);
-    if (way !== undefined) {
-      this.situation = way.to;
-      this.scheduler.spend(way.delay);
-      return (this.state.cpuAt = time + way.delay);
+    const known = this.follow(Demand.Data, time);
+    if (known !== NO_WAY) {
+      this.scheduler.spend(known);
+      return (this.state.cpuAt = time + known);
     }
+    if (this.isAtRest()) return time;
     const from = this.leaveGraph();
     const delay = this.prefetcher.giveWay(time);
     this.joinGraph(from, Demand.Data, time, delay, 0);

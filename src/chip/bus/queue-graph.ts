@@ -1,6 +1,7 @@
 /**
  * In a loop the queue is found as it was the last time round, so what becomes of it need not be worked out again.
- * The situations that it has been in, and the ways from one to the next, are remembered as a graph.
+ * The situations that it has been in, and the ways from one to the next, are remembered as a graph. That is one
+ * array of numbers, which takes a fraction of the processor's cache that objects would.
  */
 import { emptyQueue } from './queue.js';
 import type { Queue } from './queue.js';
@@ -11,93 +12,111 @@ export const enum Demand {
   Data = 9,
 }
 
+/** A row of `ways`. A situation is the index of its first way. */
+export const enum Way {
+  /** 0 in a way that is never taken. */
+  Place,
+  /** States since the last demand. */
+  Gap,
+  /** States for which the CPU waits. */
+  Delay,
+  To,
+  Size,
+  SizeShift = 2,
+}
+
+export const enum Graph {
+  /** Where the CPU is while the queue is being worked out. No way leads on from it. */
+  Off = 0,
+  NoRow = -1,
+  MostWays = 0x1_0000,
+  /** Changes no row's index, but shows V8 that it is within bounds. */
+  RowMask = (MostWays - 1) * Way.Size,
+}
+
 /** A bus that has been left alone for longer is not worth a way. */
 const LONGEST_GAP = 0x3ff;
-/** In situations and ways. */
-const LARGEST_SIZE = 50_000;
-
-/** A queue whose `freeAt` counts from the CPU's last demand, and the ways on from it. */
-export class Situation implements Readonly<Queue> {
-  readonly head: number;
-  readonly held: number;
-  readonly cycleAt: number;
-  readonly bringing: number;
-  readonly waits: number;
-  readonly freeAt: number;
-  /** A list, headed by the latest way of an instruction, or else by one that is never taken. */
-  ways: Way = new Way(-1, 0, 0, this, undefined);
-
-  constructor({ head, held, cycleAt, bringing, waits, freeAt }: Queue, origin: number) {
-    this.head = head;
-    this.held = held;
-    this.cycleAt = cycleAt;
-    this.bringing = bringing;
-    this.waits = waits;
-    this.freeAt = (freeAt - origin) | 0;
-  }
-
-  find(place: number, gap: number): Way | undefined {
-    let way: Way | undefined = this.ways;
-    while (way !== undefined && (way.place !== place || way.gap !== gap)) way = way.other;
-    return way;
-  }
-
-  is(queue: Queue, origin: number): boolean {
-    const sameFetch =
-      this.cycleAt === queue.cycleAt && this.bringing === queue.bringing && this.waits === queue.waits;
-    return sameFetch && this.held === queue.held && this.freeAt === queue.freeAt - origin;
-  }
-}
-
-class Way {
-  constructor(
-    readonly place: number,
-    /** States since the last demand. */
-    readonly gap: number,
-    /** States for which the CPU waits. */
-    readonly delay: number,
-    readonly to: Situation,
-    public other: Way | undefined,
-  ) {}
-}
-
-/** Where the CPU is while the queue is being worked out. No way leads on from it. */
-export const OFF_GRAPH = new Situation(emptyQueue(0), 0);
+const DEMAND_BITS = 0xf;
 
 /** `address` is an instruction's or a jump's target. */
 export function placeOf(demand: number, address: number): number {
   return (address << 4) | demand;
 }
 
-export class QueueGraph {
-  /** By their heads. */
-  private readonly situations = new Map<number, Situation[]>();
-  private size: number = 0;
+function isSame(known: Queue, queue: Queue, origin: number): boolean {
+  const sameFetch =
+    known.cycleAt === queue.cycleAt && known.bringing === queue.bringing && known.waits === queue.waits;
+  return sameFetch && known.held === queue.held && known.freeAt === queue.freeAt - origin;
+}
 
-  /** When the bus's settings change. */
-  clear(): void {
-    if (this.situations.size > 0) this.situations.clear();
-    this.size = 0;
+export class QueueGraph {
+  readonly ways = new Int32Array(Graph.MostWays * Way.Size);
+  /** For each row: the next of its situation's, and that situation's queue, whose `freeAt` counts from the last demand. */
+  private readonly others: number[] = [Graph.NoRow];
+  private readonly queues: Queue[] = [emptyQueue(0)];
+  /** By their heads. */
+  private readonly situations = new Map<number, number[]>();
+
+  /** There is no room for another situation and a way to it. */
+  get isFull(): boolean {
+    return this.others.length + 2 > Graph.MostWays;
   }
 
-  situationOf(queue: Queue, origin: number): Situation {
+  /** When it is full, or the bus's settings change. */
+  clear(): void {
+    if (this.situations.size === 0) return;
+    this.situations.clear();
+    this.others.length = this.queues.length = 1;
+  }
+
+  queueOf(situation: number): Readonly<Queue> {
+    return this.queues[situation >> Way.SizeShift];
+  }
+
+  situationOf(queue: Queue, origin: number): number {
     const known = this.situations.get(queue.head) ?? [];
-    for (const other of known) if (other.is(queue, origin)) return other;
-    const situation = new Situation(queue, origin);
+    for (const other of known) if (isSame(this.queueOf(other), queue, origin)) return other;
+    const situation = this.addRow({ ...queue, freeAt: (queue.freeAt - origin) | 0 }, Graph.NoRow);
+    this.ways[situation + Way.Place] = 0;
     this.situations.set(queue.head, [situation, ...known]);
-    this.grow();
     return situation;
   }
 
-  connect(from: Situation, place: number, gap: number, delay: number, to: Situation): void {
-    if (from === OFF_GRAPH || gap > LONGEST_GAP) return;
-    const { ways } = from;
-    if ((place & 0xf) < Demand.Jump) from.ways = new Way(place, gap | 0, delay, to, ways);
-    else ways.other = new Way(place, gap | 0, delay, to, ways.other);
-    this.grow();
+  /** The row of a way, or NoRow. An instruction's becomes the first, since compiled blocks try only that. */
+  find(situation: number, place: number, gap: number): number {
+    const { ways } = this;
+    let row = situation;
+    while (ways[row + Way.Place] !== place || ways[row + Way.Gap] !== gap) {
+      row = this.others[row >> Way.SizeShift];
+      if (row === Graph.NoRow) return row;
+    }
+    if (row === situation || (place & DEMAND_BITS) >= Demand.Jump) return row;
+    this.swap(situation, row);
+    return situation;
   }
 
-  private grow(): void {
-    if (++this.size > LARGEST_SIZE) this.clear();
+  connect(from: number, place: number, gap: number, delay: number, to: number): void {
+    const { ways, others } = this;
+    if (from === Graph.Off || gap > LONGEST_GAP) return;
+    if (ways[from + Way.Place] !== 0) {
+      const row = this.addRow(this.queueOf(from), others[from >> Way.SizeShift]);
+      others[from >> Way.SizeShift] = row;
+      this.swap(from, row);
+    }
+    ways.set([place, gap, delay, to], from);
+  }
+
+  private addRow(queue: Queue, other: number): number {
+    this.queues.push(queue);
+    return (this.others.push(other) - 1) * Way.Size;
+  }
+
+  private swap(one: number, other: number): void {
+    const { ways } = this;
+    for (let column = 0; column < Way.Size; column++) {
+      const held = ways[one + column];
+      ways[one + column] = ways[other + column];
+      ways[other + column] = held;
+    }
   }
 }

@@ -3,8 +3,8 @@
  * It says nothing of what an instruction means, but calls the same `compute` and `jump`, which V8 then inlines.
  */
 import { LOWEST_WINDOWED, WINDOW_BITS, WSR_ADDRESS } from '../../isa/windows.js';
-import { Attention, Size } from '../bus/access.js';
-import { placeOf } from '../bus/queue-graph.js';
+import { Address, Attention, Size } from '../bus/access.js';
+import { Graph, Way, placeOf } from '../bus/queue-graph.js';
 import { Stage, Target } from './microcode.js';
 import type { Microcode } from './microcode.js';
 import { LONG } from './ralu.js';
@@ -26,9 +26,18 @@ function needsAttention(size: Size, on: Attention): string {
   return `((attention.getUint16(at, true) & ${on & size}) | (at & ${size >> 15})) !== 0`;
 }
 
+/** Sets `sfr` as `Bus.attendedRead` would. Calling it here lets V8 learn which SFR each instruction reaches. */
+function hasShortCut(table: string, size: Size): string {
+  const isUnwatched = `(attention.getUint16(at, true) & ${Attention.Watched}) === 0`;
+  return `at < ${Address.Otprom} && ${isUnwatched} && (sfr = ${table}[2 * at + ${size >> 15}]) !== undefined`;
+}
+
+const RING_DUE = 'scheduler.remaining > 0 || scheduler.ringDue()';
+
 function readBus(address: string, size: Size): string {
   const plain = `words.get${ACCESSORS[size]}(at, true)`;
-  return `(at = ${address}, ${needsAttention(size, Attention.OnRead)} ? bus.attendedRead(at, ${size}) : ${plain})`;
+  const attended = `${hasShortCut('sfrReads', size)} ? (${RING_DUE}, sfr()) : bus.readArea(at, ${size})`;
+  return `(at = ${address}, ${needsAttention(size, Attention.OnRead)} ? ${attended} : ${plain})`;
 }
 
 function resolve(register: number, window: string): string {
@@ -42,8 +51,11 @@ function read(plain: number, register: number, size: RegisterSize): string {
 
 function writeBus(address: string, size: Size, value: string): string {
   const plain = `words.set${ACCESSORS[size]}(at, ${value}, true);`;
-  const attended = `bus.attendedWrite(at, ${size}, (${value}) & ${size});`;
-  return `at = ${address}; if (${needsAttention(size, Attention.OnWrite)}) ${attended} else ${plain}`;
+  const masked = `(${value}) & ${size}`;
+  const attended =
+    `if (${hasShortCut('sfrWrites', size)}) { ${RING_DUE}; sfr(${masked}, ${size}); }` +
+    ` else bus.writeArea(at, ${size}, ${masked});`;
+  return `at = ${address}; if (${needsAttention(size, Attention.OnWrite)}) { ${attended} } else ${plain}`;
 }
 
 function write(plain: number, register: number, size: RegisterSize, value: string): string {
@@ -61,9 +73,10 @@ function writeResult({ stages, destination, destinationSize, size }: Microcode):
 /** The likeliest case of `BusController.take`. */
 function takeBytes({ address, length }: Microcode): string[] {
   return [
-    'way = controller.situation.ways; now = scheduler.now;',
-    `if (way.place === ${placeOf(length, address)} && way.gap === now - timing.cpuAt) {`,
-    `controller.situation = way.to; scheduler.remaining -= way.delay; timing.cpuAt = now + (way.delay + ${length});`,
+    `way = controller.situation & ${Graph.RowMask}; now = scheduler.now;`,
+    `if (ways[way + ${Way.Place}] === ${placeOf(length, address)} && ways[way + ${Way.Gap}] === now - timing.cpuAt) {`,
+    `controller.situation = ways[way + ${Way.To}]; delay = ways[way + ${Way.Delay}];`,
+    `scheduler.remaining = (scheduler.remaining - delay) | 0; timing.cpuAt = now + ((delay + ${length}) | 0);`,
     `} else controller.take(${address}, ${length});`,
   ];
 }
@@ -138,7 +151,7 @@ function instruction(
 export function blockSource(codes: readonly Microcode[], tallied: boolean): string {
   return [
     'const { state, bus, controller, windows } = cpu, { bytes, words, attentionWords: attention } = bus;',
-    'const timing = controller.state;',
+    'const { state: timing, ways } = controller, { sfrReads, sfrWrites } = bus;',
     tallied ? 'const { runs, jumps } = tally;' : '',
     ...codes.map(
       ({ stages, source, pointer, destination }, i) =>
@@ -146,7 +159,7 @@ export function blockSource(codes: readonly Microcode[], tallied: boolean): stri
         ` // ${stages} ${source} ${pointer} ${destination}`,
     ),
     `return function at${codes[0].address.toString(16)}() {`,
-    'let window = 0, way, now, at, address, source, result, target, pc, held, count, rounds = 0;',
+    'let window = 0, way, delay, now, sfr, at, address, source, result, target, pc, held, count, rounds = 0;',
     tallied ? 'const { weight } = tally;' : '',
     'for (;;) {',
     ...codes.flatMap((code, index) => instruction(code, index, codes, tallied)),

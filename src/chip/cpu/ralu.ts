@@ -1,7 +1,7 @@
 import { RESET_ADDRESS } from '../../isa/vectors.js';
 import { WINDOW_BITS, WSR_ADDRESS } from '../../isa/windows.js';
 import { hex } from '../../support/numbers.js';
-import { Address, Size } from '../bus/access.js';
+import { Address, Attention, Size } from '../bus/access.js';
 import type { Bus } from '../bus/bus.js';
 import type { BusController } from '../bus/controller.js';
 import type { Core } from '../core.js';
@@ -58,6 +58,8 @@ export class Ralu {
 
   protected readonly scheduler: Scheduler;
   private readonly bytes: Uint8Array;
+  private readonly words: DataView;
+  private readonly attention: DataView;
   private readonly reporter: Reporter;
   private readonly interrupts: Interrupts;
   private readonly wsr: Register;
@@ -65,6 +67,8 @@ export class Ralu {
   constructor({ variant, bus, controller, power, scheduler, reporter, interrupts, sfrs, keeper }: Core) {
     this.bus = bus;
     this.bytes = bus.bytes;
+    this.words = bus.words;
+    this.attention = bus.attentionWords;
     this.controller = controller;
     this.power = power;
     this.scheduler = scheduler;
@@ -83,7 +87,7 @@ export class Ralu {
   }
 
   get sp(): number {
-    return this.bus.words.getUint16(Address.StackPointer, true);
+    return this.words.getUint16(Address.StackPointer, true);
   }
 
   /** WSR's row in the window table. */
@@ -129,18 +133,21 @@ export class Ralu {
 
   /** `stackStates` is what the instruction pays if the stack is outside the register file. */
   push(value: number, stackStates: number): void {
-    const slot = (this.sp - 2) & 0xffff;
-    this.moveStackPointer(slot);
-    if (this.bus.inMemoryController(slot)) this.scheduler.spend(stackStates);
-    this.bus.write(slot, Size.Word, value);
+    const { words } = this;
+    const slot = (words.getUint16(Address.StackPointer, true) - 2) & 0xffff;
+    if (this.isPlainSlot(slot)) {
+      words.setUint16(Address.StackPointer, slot, true);
+      words.setUint16(slot, value, true);
+    } else this.pushByBus(slot, value, stackStates);
     this.reporter.meter?.pushed(slot);
   }
 
   pop(stackStates: number): number {
-    const slot = this.sp;
-    if (this.bus.inMemoryController(slot)) this.scheduler.spend(stackStates);
-    const value = this.bus.read(slot, Size.Word);
-    this.moveStackPointer((slot + 2) & 0xffff);
+    const { words } = this;
+    const slot = words.getUint16(Address.StackPointer, true);
+    if (!this.isPlainSlot(slot)) return this.popByBus(slot, stackStates);
+    const value = words.getUint16(slot, true);
+    words.setUint16(Address.StackPointer, slot + 2, true);
     return value;
   }
 
@@ -225,6 +232,26 @@ export class Ralu {
   private isInterrupted(): boolean {
     this.scheduler.ringDue();
     return this.interrupts.requests(this.state.psw) !== 0;
+  }
+
+  /** Neither it nor SP needs any attention, as is usual in the register file. */
+  private isPlainSlot(slot: number): boolean {
+    const { attention } = this;
+    const ofPointer = attention.getUint16(Address.StackPointer, true) & Attention.Watched;
+    return (attention.getUint16(slot, true) | ofPointer | (slot & 1)) === 0;
+  }
+
+  private pushByBus(slot: number, value: number, stackStates: number): void {
+    this.moveStackPointer(slot);
+    if (this.bus.inMemoryController(slot)) this.scheduler.spend(stackStates);
+    this.bus.write(slot, Size.Word, value);
+  }
+
+  private popByBus(slot: number, stackStates: number): number {
+    if (this.bus.inMemoryController(slot)) this.scheduler.spend(stackStates);
+    const value = this.bus.read(slot, Size.Word);
+    this.moveStackPointer((slot + 2) & 0xffff);
+    return value;
   }
 
   /** Pushes and pops go round SP's write behaviour, which is there to notice every other change. */

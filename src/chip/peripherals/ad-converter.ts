@@ -4,6 +4,11 @@ import type { Alarm } from '../scheduler.js';
 import { AD_COMMAND, AD_RESULT, AD_TEST, AD_TIME } from '../sfr/layouts.js';
 import type { Register } from '../sfr/register.js';
 
+const { M, ACH, GO } = AD_COMMAND;
+const { STATUS } = AD_RESULT;
+const { SAM, CONV } = AD_TIME;
+const { OFF1, OFF0 } = AD_TEST;
+
 /** AD_COMMAND's M field. */
 const enum Mode {
   TenBits,
@@ -103,38 +108,38 @@ export class AdConverter implements Peripheral {
   }
 
   private get busy(): boolean {
-    return AD_RESULT.STATUS.isSet(this.result.word);
+    return STATUS.isSet(this.result.word);
   }
 
   private get mode(): Mode {
-    return AD_COMMAND.M.of(this.command.byte);
+    return M.of(this.command.byte);
   }
 
   private get channel(): number {
-    return AD_COMMAND.ACH.of(this.command.byte);
+    return ACH.of(this.command.byte);
   }
 
   private writeCommand(command: number): void {
     this.command.storeFields(command);
-    if (AD_COMMAND.GO.isSet(command)) this.start();
+    if (GO.isSet(command)) this.start();
     else {
       this.state.armed = true;
       this.hold.cancel();
       this.alarm.cancel();
-      this.result.change(AD_RESULT.STATUS.with(this.result.word, 0));
+      this.result.change(STATUS.with(this.result.word, 0));
     }
   }
 
   private start(): void {
     const { state, channel } = this;
-    const sam = AD_TIME.SAM.of(this.timing.byte);
-    const conv = AD_TIME.CONV.of(this.timing.byte);
+    const sam = SAM.of(this.timing.byte);
+    const conv = CONV.of(this.timing.byte);
     if (sam < LEAST_SAM || conv < LEAST_CONV) this.warnOfTiming();
     if (channel >= this.core.variant.analogChannels && channel < Channel.Angnd) this.warnOfChannel();
     state.armed = false;
     state.sampleStates = States.SampleDelay + 4 * sam + 1;
     state.convertStates = bitsOf(this.mode) * (conv + 1) + States.ConversionOverhead;
-    this.result.change(AD_RESULT.STATUS.mask | channel);
+    this.result.change(STATUS.mask | channel);
     this.sampleUntil(this.core.scheduler.clocked + state.sampleStates);
   }
 
@@ -142,7 +147,8 @@ export class AdConverter implements Peripheral {
     this.state.heldAt = time;
     const moves = this.core.pins.moves(this.channel);
     if (!moves) this.state.volts = this.input();
-    this.hold.at(moves ? time : Infinity);
+    if (moves) this.hold.at(time);
+    else if (this.hold.armed) this.hold.cancel();
     this.alarm.at(time + this.state.convertStates);
   }
 
@@ -153,11 +159,12 @@ export class AdConverter implements Peripheral {
   }
 
   private input(): number {
+    const { channel } = this;
     const { pins, variant } = this.core;
     const test = this.test.byte;
-    const offset = OFFSET_VOLTS[2 * AD_TEST.OFF1.of(test) + AD_TEST.OFF0.of(test)];
-    if (this.channel === Channel.Vref) return offset + pins.vref;
-    return offset + (this.channel < variant.analogChannels ? pins.voltsOn(this.channel) : 0);
+    const offset = OFFSET_VOLTS[2 * OFF1.of(test) + OFF0.of(test)];
+    if (channel === Channel.Vref) return offset + pins.vref;
+    return offset + (channel < variant.analogChannels ? pins.voltsOn(channel) : 0);
   }
 
   private onInputChanged(): void {

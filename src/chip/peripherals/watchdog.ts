@@ -57,7 +57,7 @@ export class Watchdog implements Peripheral {
     const { firstKeyAfter } = this.state;
     this.state.firstKeyAfter = key === FIRST_KEY ? interrupts.taken : NO_FIRST_KEY;
     if (key === FIRST_KEY) return;
-    const doublings = this.secondKeys.indexOf(key);
+    const doublings = key === SECOND_KEYS[0] ? 0 : this.secondKeys.indexOf(key);
     if (doublings < 0 || firstKeyAfter === NO_FIRST_KEY) {
       reporter.warn(
         'watchdog',

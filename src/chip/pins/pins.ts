@@ -75,7 +75,7 @@ export class Pins {
 
   /** Whether its volts can change with no `voltsChanged`. */
   moves(channel: number): boolean {
-    return this.sources.at(channel) !== undefined;
+    return channel < this.sources.length && this.sources[channel] !== undefined;
   }
 
   /** Gives an analog input to a part. */

@@ -1,7 +1,7 @@
 import { Size } from '../bus/access.js';
 import type { Origin } from '../bus/access.js';
-import type { Bus, WholeRegister } from '../bus/bus.js';
-import type { Scheduler } from '../scheduler.js';
+import { sfrSlot } from '../bus/bus.js';
+import type { Bus } from '../bus/bus.js';
 import type { Sfr } from './declarations.js';
 
 /** What a peripheral adds to a register that would otherwise only hold its value. */
@@ -17,12 +17,13 @@ export interface Behaviour {
 }
 
 /** A peripheral's handle on one SFR. The value lives in the bus's memory, so snapshots include it. */
-export class Register implements WholeRegister {
+export class Register {
   readonly address: number;
   readonly size: Size;
   private readonly bytes: Uint8Array;
   private readonly words: DataView;
   private readonly fieldBits: number;
+  private readonly fixedBits: number;
   private computed: Behaviour['peek'] = undefined;
   private onRead: Behaviour['read'] = undefined;
   private afterRead: Behaviour['afterRead'] = undefined;
@@ -31,18 +32,19 @@ export class Register implements WholeRegister {
   constructor(
     readonly sfr: Sfr,
     private readonly bus: Bus,
-    private readonly scheduler: Scheduler,
   ) {
     this.address = sfr.address;
     this.bytes = bus.bytes;
     this.words = bus.words;
     this.size = sfr.size === 1 ? Size.Byte : Size.Word;
     this.fieldBits = sfr.fields.reduce((bits, { mask }) => bits | mask, 0);
+    this.fixedBits = (sfr.reset ?? 0) & ~this.fieldBits;
+    this.offerShortCuts();
   }
 
   /** The stored value. Assigning is silent, which suits a `write` behaviour: the bus has told the watchers. */
   get value(): number {
-    return this.size === Size.Byte ? this.byte : this.word;
+    return this.words.getUint16(this.address, true) & this.size;
   }
 
   set value(value: number) {
@@ -61,14 +63,16 @@ export class Register implements WholeRegister {
 
   /** Stores a written value, except that the bits outside every field keep their reset values. */
   storeFields(value: number): void {
-    this.value = (value & this.fieldBits) | ((this.sfr.reset ?? 0) & ~this.fieldBits);
+    this.value = (value & this.fieldBits) | this.fixedBits;
   }
 
   /** A change made by hardware, which watchpoints see as a write. */
   change(value: number, origin: Origin = 'peripheral'): void {
-    if ((value & this.size) === this.value) return;
-    this.bus.announce('write', origin, this.address, this.size, value & this.size);
-    this.value = value;
+    const { address, size, words } = this;
+    if (((words.getUint16(address, true) ^ value) & size) === 0) return;
+    if (this.bus.isWatching) this.bus.announce('write', origin, address, size, value & size);
+    if (size === Size.Byte) words.setUint8(address, value);
+    else words.setUint16(address, value, true);
   }
 
   behave({ peek, read, afterRead, write }: Behaviour): this {
@@ -76,22 +80,12 @@ export class Register implements WholeRegister {
     this.onRead = read ?? this.onRead;
     this.afterRead = afterRead ?? this.afterRead;
     this.onWrite = write ?? this.onWrite;
+    this.offerShortCuts();
     return this;
   }
 
   peek(): number {
     return this.computed ? this.computed() : this.value;
-  }
-
-  /** The peripherals catch up first, so that the access finds them as they are at this state. */
-  readWhole(): number {
-    this.scheduler.ringDue();
-    return this.read(this.size);
-  }
-
-  writeWhole(value: number): void {
-    this.scheduler.ringDue();
-    this.write(value, this.size);
   }
 
   read(lanes: number): number {
@@ -105,5 +99,13 @@ export class Register implements WholeRegister {
     const value = lanes === this.size ? bits : (this.peek() & ~lanes) | bits;
     if (this.onWrite) this.onWrite(value, lanes);
     else this.value = value;
+  }
+
+  /** `read` and `write` for the whole register, with all that can be decided beforehand left out. */
+  private offerShortCuts(): void {
+    const { bus, sfr, address, size, afterRead } = this;
+    const slot = sfrSlot(address, size);
+    bus.sfrReads[slot] = afterRead ? () => this.read(size) : (this.onRead ?? this.computed ?? (() => this.value));
+    bus.sfrWrites[slot] = sfr.readOnly ? () => undefined : (this.onWrite ?? ((value) => (this.value = value)));
   }
 }

@@ -23,8 +23,7 @@ export class SfrFile {
     private readonly reporter: Reporter,
   ) {
     for (const sfr of variant.sfrs) {
-      const register = new Register(sfr, bus, scheduler);
-      bus.registers[sfr.address] = register;
+      const register = new Register(sfr, bus);
       this.byName.set(sfr.name, register);
       for (const address of [sfr.address, sfr.mirror ?? sfr.address]) {
         this.byAddress.fill(register, address & 0x1ff, (address & 0x1ff) + sfr.size);
