@@ -1,10 +1,10 @@
 /** The files of `--json` and `--junit`, for a run that has no verdict. */
 import { existsSync, rmSync } from 'node:fs';
-import { quietly } from '../host/draft.js';
 import { writeOutput } from '../host/file-sink.js';
 import { fileStart } from '../host/file-start.js';
 import { checkOutputs, finalPath, isStream } from '../host/output-paths.js';
 import { junitError } from '../run/junit.js';
+import { quietly } from '../support/quietly.js';
 
 export interface ResultFiles {
   readonly json?: string;

@@ -1,10 +1,16 @@
 import * as fs from 'node:fs';
-import { dirname, join } from 'node:path';
+import { tmpdir } from 'node:os';
+import { dirname } from 'node:path';
 import { errorCode } from '../support/file-error.js';
+import { quietly } from '../support/quietly.js';
+import { draftName } from './draft-names.js';
 import { finalPath } from './output-paths.js';
 
 /** The file may be written, but its name cannot be given to another: a closed folder, or a mounted file. */
 const FIXED_NAME = ['EACCES', 'EPERM', 'EROFS', 'EBUSY', 'EXDEV'];
+
+const PRIVATE = 0o600;
+const COPIED_BYTES = 1 << 20;
 
 const unfinished = new Set<Draft>();
 
@@ -12,18 +18,25 @@ function discardAll(): void {
   for (const draft of unfinished) draft.discard();
 }
 
-/** For what is worth trying, and no fault if it fails. */
-export function quietly(act: () => void): boolean {
-  try {
-    act();
-    return true;
-  } catch {
-    return false;
+/** Where the old file waits while the new one grows in its place: a name that its owner will find after a kill. */
+function asideName(path: string): string {
+  for (let count = 1; ; count++) {
+    const name = `${path}.mcs96-old${count === 1 ? '' : count}`;
+    if (!fs.existsSync(name)) return name;
   }
 }
 
-function spareName(beside: string): string {
-  return join(dirname(beside), `.mcs96-${Math.random().toString(36).slice(2)}.tmp`);
+/** Unlike `copyFile`, it keeps the file and its mode whatever happens. */
+function copyInto(path: string, from: string): void {
+  const chunk = Buffer.allocUnsafe(COPIED_BYTES);
+  const source = fs.openSync(from, 'r');
+  try {
+    fs.truncateSync(path);
+    for (let length; (length = fs.readSync(source, chunk)) > 0;)
+      fs.appendFileSync(path, chunk.subarray(0, length));
+  } finally {
+    fs.closeSync(source);
+  }
 }
 
 /** A file's next content. Until `commit`, the old content can come back whole. */
@@ -36,22 +49,23 @@ export class Draft {
   private at: string;
   /** Where the old content is, once it has left the path. */
   private old: string | Buffer | undefined;
+  private isOverwritten: boolean = false;
 
   constructor(path: string) {
     this.path = finalPath(path);
     const stats = fs.statSync(this.path, { throwIfNoEntry: false });
     this.replaces = stats !== undefined;
     if (stats) fs.accessSync(this.path, fs.constants.W_OK);
-    this.at = spareName(this.path);
+    this.at = draftName(dirname(this.path));
     try {
       this.fd = fs.openSync(this.at, 'wx', stats?.mode);
+      if (stats) {
+        quietly(() => fs.fchownSync(this.fd, stats.uid, stats.gid));
+        quietly(() => fs.fchmodSync(this.fd, stats.mode));
+      }
     } catch (error) {
       this.holdOld(error);
-      this.fd = fs.openSync((this.at = this.path), 'w');
-    }
-    if (stats) {
-      quietly(() => fs.fchownSync(this.fd, stats.uid, stats.gid));
-      quietly(() => fs.fchmodSync(this.fd, stats.mode));
+      this.fd = this.openElsewhere();
     }
     if (unfinished.size === 0) process.on('exit', discardAll);
     unfinished.add(this);
@@ -63,10 +77,12 @@ export class Draft {
 
   /** Shows the new content under the path while it grows. The old file waits beside it. */
   reveal(): void {
-    if (this.at === this.path) return;
-    const spare = spareName(this.path);
-    if (this.replaces && !quietly(() => fs.renameSync(this.path, spare))) return;
-    if (this.replaces) this.old = spare;
+    if (this.at === this.path || this.old !== undefined) return;
+    if (this.replaces) {
+      const aside = asideName(this.path);
+      if (!quietly(() => fs.renameSync(this.path, aside))) return;
+      this.old = aside;
+    }
     if (quietly(() => fs.renameSync(this.at, this.path))) this.at = this.path;
   }
 
@@ -78,7 +94,8 @@ export class Draft {
       if (this.at !== this.path) fs.renameSync(this.at, this.path);
     } catch (error) {
       this.holdOld(error);
-      fs.writeFileSync(this.path, fs.readFileSync(this.at));
+      this.isOverwritten = true;
+      copyInto(this.path, this.at);
       fs.rmSync(this.at);
     }
     const { old } = this;
@@ -92,7 +109,17 @@ export class Draft {
     this.end();
     if (at !== path || !this.replaces) quietly(() => fs.rmSync(at));
     if (typeof old === 'string') quietly(() => fs.renameSync(old, path));
-    else if (old) quietly(() => fs.writeFileSync(path, old));
+    else if (old && this.isOverwritten) quietly(() => fs.writeFileSync(path, old));
+  }
+
+  /** For a closed folder. Only with no temporary folder either is the file written in place from the start. */
+  private openElsewhere(): number {
+    try {
+      return fs.openSync((this.at = draftName(tmpdir())), 'wx', PRIVATE);
+    } catch {
+      this.isOverwritten = true;
+      return fs.openSync((this.at = this.path), 'w');
+    }
   }
 
   /** Where the file has to be written in place, its old content is kept in memory. */

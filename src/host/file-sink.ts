@@ -1,18 +1,29 @@
 /** Every file that the program writes goes through here: it appears whole or not at all, and replaces no input. */
 import { closeSync, constants, fstatSync, openSync, writeFileSync } from 'node:fs';
 import { Socket } from 'node:net';
+import { dirname } from 'node:path';
 import type { Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errorCode, fileError } from '../support/file-error.js';
 import type { Log } from '../support/log.js';
 import { Draft } from './draft.js';
-import type { Sink } from './outlet.js';
-import { STANDARD_OUTPUT, checkOutputs, isNamedPipe, isStandardOutput, isStream } from './output-paths.js';
+import { removeAbandonedDrafts } from './draft-names.js';
+import type { Sink, Watcher } from './outlet.js';
+import {
+  STANDARD_OUTPUT,
+  checkOutputs,
+  finalPath,
+  isNamedPipe,
+  isStandardOutput,
+  isStream,
+} from './output-paths.js';
 
 export { STANDARD_OUTPUT };
 
 type Content = string | Uint8Array;
 export type Output = readonly [path: string, content: Content];
+/** When a file makes sense: a log at any length, a series once it has its header, a report only at its end. */
+export type FileKind = 'log' | 'series' | 'report';
 
 const READER_POLL_MS = 50;
 /** What readers of the outputs get, once the process has been told to stop. */
@@ -125,18 +136,41 @@ function deviceSink(path: string): Sink {
   return { name: path, write: (bytes) => writeFileSync(fd, bytes), close: () => closeSync(fd) };
 }
 
-function draftSink(path: string): Sink {
+/** The exceptions to "whole or not at all": a debugging session has no end to wait for, and a live log is tailed. */
+function growsInSight(kind: FileKind, watcher: Watcher, replaces: boolean): boolean {
+  if (watcher === 'debugger') return kind !== 'report';
+  return watcher === 'onlooker' && kind === 'log' && !replaces;
+}
+
+function draftSink(path: string, kind: FileKind): Sink {
+  removeAbandonedDrafts(dirname(finalPath(path)));
   const draft = new Draft(path);
+  let makesSense = kind === 'log';
+  let isAwaited = false;
+  const show = (): void => {
+    if (!isAwaited || !makesSense) return;
+    isAwaited = false;
+    draft.reveal();
+  };
   return {
     name: path,
-    begin: (followed) => (followed || !draft.replaces ? draft.reveal() : undefined),
-    write: (bytes) => draft.write(bytes),
+    // Recorders hand over whole lines, and a file that is in sight must end with one.
+    chunkSize: Infinity,
+    begin: (watcher) => {
+      isAwaited = growsInSight(kind, watcher, draft.replaces);
+      show();
+    },
+    write: (bytes) => {
+      draft.write(bytes);
+      makesSense = true;
+      show();
+    },
     close: () => draft.commit(),
     discard: () => draft.discard(),
   };
 }
 
-function fileSink(path: string, log: Log): Sink {
+function fileSink(path: string, kind: FileKind, log: Log): Sink {
   checkOutputs([path]);
   if (isStandardOutput(path)) {
     const write: Sink['write'] = printsToFile()
@@ -145,10 +179,10 @@ function fileSink(path: string, log: Log): Sink {
     return { name: 'standard output', write };
   }
   if (isNamedPipe(path)) return pipeSink(path, log);
-  return writing(path, () => (isStream(path) ? deviceSink(path) : draftSink(path)));
+  return writing(path, () => (isStream(path) ? deviceSink(path) : draftSink(path, kind)));
 }
 
 /** For content that comes over time: a file, a named pipe, a device or, for `-`, standard output. */
-export function openFileSink(path: string, log: Log): Promise<Sink> {
-  return new Promise((resolve) => resolve(fileSink(path, log)));
+export function openFileSink(path: string, kind: FileKind, log: Log): Promise<Sink> {
+  return new Promise((resolve) => resolve(fileSink(path, kind, log)));
 }

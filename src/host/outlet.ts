@@ -4,6 +4,9 @@ import type { InputError } from '../support/input-error.js';
 import type { Log } from '../support/log.js';
 import { ByteQueue } from './byte-queue.js';
 
+/** Who may look at files before the end: someone at a debugger, or beside a run that keeps to the wall clock. */
+export type Watcher = 'debugger' | 'onlooker' | 'nobody';
+
 /** Where an outlet's bytes go. */
 export interface Sink {
   /** For messages. */
@@ -12,8 +15,8 @@ export interface Sink {
   readonly chunkSize?: number;
   /** How long one write may take at exit before the rest is given up; for ever unless given. */
   readonly patienceMs?: number;
-  /** Once every output is open. `followed` says that someone may look at a file while it grows. */
-  begin?(followed: boolean): Promise<void> | void;
+  /** Once every output is open. */
+  begin?(watcher: Watcher): Promise<void> | void;
   /** Resolves once the bytes have gone, however long it takes a reader to come. Rejects if they never can. */
   write(bytes: Uint8Array): Promise<void> | void;
   close?(): Promise<void> | void;
@@ -55,9 +58,9 @@ export class Outlet {
   ) {}
 
   /** Resolves once a named pipe has a reader. */
-  async begin(followed: boolean): Promise<void> {
+  async begin(watcher: Watcher): Promise<void> {
     try {
-      await this.sink.begin?.(followed);
+      await this.sink.begin?.(watcher);
     } catch (error) {
       throw fileError('write', this.sink.name, error);
     }

@@ -1,6 +1,7 @@
 import type { BoardSettings } from '../board/settings.js';
 import type { Debugger } from '../debug/debugger.js';
 import { openFileSink } from '../host/file-sink.js';
+import type { FileKind } from '../host/file-sink.js';
 import { Outlet } from '../host/outlet.js';
 import type { OutletOwner } from '../host/outlet.js';
 import { InputError, underName } from '../support/input-error.js';
@@ -41,6 +42,7 @@ export class Recording {
 
   constructor(
     readonly path: string,
+    private readonly kind: FileKind,
     target: Debugger,
     create: CreateRecorder,
   ) {
@@ -55,7 +57,7 @@ export class Recording {
 
   /** The caller closes the outlet, after `finish`. */
   async open(owner: OutletOwner): Promise<Outlet> {
-    this.outlet = new Outlet(await openFileSink(this.path, owner.log), owner);
+    this.outlet = new Outlet(await openFileSink(this.path, this.kind, owner.log), owner);
     this.warn = (text) => owner.log.warn(text);
     this.earlyWarnings.forEach(this.warn);
     this.timer = setInterval(() => this.flush(), BATCH_MS).unref();
@@ -101,17 +103,18 @@ export function createRecordings(target: Debugger, settings: BoardSettings): Rec
         `it must be at least one state, which is ${formatSeconds(1 / machine.statesPerSecond)}`,
       );
     });
-  const recording = (path: string | undefined, create: CreateRecorder): Recording[] =>
-    path === undefined ? [] : [new Recording(path, target, create)];
+  const recording = (path: string | undefined, kind: FileKind, create: CreateRecorder): Recording[] =>
+    path === undefined ? [] : [new Recording(path, kind, target, create)];
   return [
     ...recording(
       vcd,
+      'series',
       (write, warn) => new WaveformRecorder(target, values('vcdSymbols', vcdSymbols, warn), vcdBus, write),
     ),
-    ...recording(csv, (write, warn) =>
+    ...recording(csv, 'series', (write, warn) =>
       csvRecorder(machine, values('sample', sample, warn), interval(), write),
     ),
-    ...recording(trace, (write) => traceRecorder(target, write)),
-    ...recording(coverage, (write) => new CoverageRecorder(target, write)),
+    ...recording(trace, 'log', (write) => traceRecorder(target, write)),
+    ...recording(coverage, 'report', (write) => new CoverageRecorder(target, write)),
   ];
 }

@@ -155,7 +155,7 @@ export class Bridge {
         if (show) return { name: 'the console', write: show };
         return (await import('./endpoints/stdio.js')).openStdio(feeder && intake, !interactive, log);
       case 'file':
-        return openFileSink(endpoint.path, log);
+        return openFileSink(endpoint.path, 'log', log);
       case 'tcp': {
         const { openTcp } = await import('./endpoints/tcp.js');
         const converse = endpoint.rfc2217 && (await import('./endpoints/rfc2217.js')).converse;

@@ -1,8 +1,8 @@
 import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { quietly } from '../host/draft.js';
 import { fileError } from '../support/file-error.js';
+import { quietly } from '../support/quietly.js';
 
 /** In the temporary folder or, if that is missing, in the current one. */
 function makeFolder(): string {

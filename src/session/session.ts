@@ -2,7 +2,7 @@ import { basename, resolve } from 'node:path';
 import type { BoardSettings } from '../board/settings.js';
 import { Debugger } from '../debug/debugger.js';
 import { HURRIED_MS, STANDARD_OUTPUT } from '../host/file-sink.js';
-import type { Outlet, OutletOwner } from '../host/outlet.js';
+import type { Outlet, OutletOwner, Watcher } from '../host/outlet.js';
 import { checkOutputs, isStream } from '../host/output-paths.js';
 import { Parts } from '../parts/fitted.js';
 import type { Recorder, Write } from '../record/recorder.js';
@@ -180,13 +180,13 @@ export class Session {
     await this.bridge.open((outlet) => this.outlets.push(outlet));
     for (const recording of this.recordings) this.outlets.push(await recording.open(this.owner));
     if (this.writesListing) listing.publish();
-    const begun = Promise.all(this.outlets.map((outlet) => outlet.begin(this.options.interactive)));
+    const begun = Promise.all(this.outlets.map((outlet) => outlet.begin(this.watcher)));
     this.whole = await Promise.race([begun.then(() => true), ...(hurry ? [hurry.then(() => false)] : [])]);
   }
 
   /** A further recording, before `open`. */
   record(path: string, create: (write: Write) => Recorder): void {
-    this.recordings.push(new Recording(path, this.target, create));
+    this.recordings.push(new Recording(path, 'report', this.target, create));
   }
 
   /** A saved run, up to where the chip stands. The caller writes it: no client's request touches a file here. */
@@ -217,6 +217,11 @@ export class Session {
     const outlets = this.outlets.splice(0);
     await Promise.all(outlets.map((outlet) => outlet.drain(outOfTime)));
     await Promise.all(outlets.map((outlet) => outlet.close(outOfTime, this.whole)));
+  }
+
+  private get watcher(): Watcher {
+    if (this.options.interactive) return 'debugger';
+    return Number.isFinite(this.target.speed) ? 'onlooker' : 'nobody';
   }
 
   private get savable(): Origin {

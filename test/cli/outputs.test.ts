@@ -101,7 +101,7 @@ describe.runIf(process.platform !== 'win32')('an earlier PASSED report', () => {
   test('does not outlive a run that is killed, and an old recording does', async () => {
     const { shell, begin, path, read } = folder();
     await shell('mcs96 run a.hex --for 1us --json j --junit x');
-    const { child, exited } = begin('mcs96 run a.hex --speed 0.01 --json j --junit x --trace old --vcd new');
+    const { child, exited } = begin('mcs96 run a.hex --speed 0.01 --json j --junit x --vcd old --trace new');
     await eventually(() => fs.existsSync(path('new')));
     child.kill('SIGKILL');
     await exited;
@@ -119,6 +119,81 @@ describe.runIf(process.platform !== 'win32')('an earlier PASSED report', () => {
     child.kill('SIGTERM');
     await exited;
     expect([child.signalCode, JSON.parse(read('j')).passed]).toEqual(['SIGTERM', false]);
+  });
+});
+
+describe.runIf(process.platform !== 'win32')('unfinished recordings', () => {
+  const ALL = '--chip mh --vcd vcd --trace trace --csv csv --sample SUM --serial file:log --coverage lcov';
+  const isDraft = (name: string) => name.endsWith('.tmp');
+
+  function killable() {
+    const made = folder();
+    const names = () => fs.readdirSync(made.path());
+    const size = (name: string) => fs.statSync(made.path(name), { throwIfNoEntry: false })?.size ?? 0;
+    const killOnce = async (line: string, isUnderWay: () => boolean) => {
+      const { child, exited } = made.begin(line);
+      await eventually(isUnderWay);
+      child.kill('SIGKILL');
+      await exited;
+    };
+    const hasDraft = () => names().filter(isDraft).some(size);
+    const added = () => names().filter((name) => !isDraft(name) && !(name in FILES));
+    return { ...made, names, size, killOnce, hasDraft, added };
+  }
+
+  test('of a killed run are not under their names, and the next run clears them away', async () => {
+    const { killOnce, hasDraft, added, shell, names, path } = killable();
+    await killOnce(`mcs96 run a.a96 ${ALL} --profile profile --for 1000s`, hasDraft);
+    expect(added()).toEqual([]);
+    const foreign = '.mcs96-elsewhere-999999999-x.tmp';
+    fs.writeFileSync(path(foreign), '');
+    expect((await shell('mcs96 run a.a96 --for 1us --vcd vcd')).status).toBe(0);
+    expect([added(), names().filter(isDraft)]).toEqual([['vcd'], [foreign]]);
+  });
+
+  test('of a run that goes on are left alone by another', async () => {
+    const { begin, shell, hasDraft, read } = killable();
+    const { child, exited } = begin('mcs96 run a.a96 --speed 0.01 --vcd first');
+    await eventually(hasDraft);
+    await shell('mcs96 run a.a96 --for 1us --vcd second');
+    child.kill('SIGTERM');
+    expect([(await exited).status, read('first')]).toEqual([143, expect.stringContaining('$dumpvars')]);
+  });
+
+  test('of a paced run are in sight only if they are new logs, which end in a whole line', async () => {
+    const { killOnce, size, added, read } = killable();
+    await killOnce(`mcs96 run a.a96 ${ALL} --speed 0.01`, () => size('trace') > 100_000);
+    expect(added()).toEqual(['log', 'trace']);
+    expect(read('trace')).toMatch(/\]\n$/);
+  });
+
+  test('of a server can be followed, and a kill leaves the old files beside them', async () => {
+    const { killOnce, size, added, read, path } = killable();
+    for (const name of ['vcd', 'vcd.mcs96-old', 'lcov']) fs.writeFileSync(path(name), `old ${name}`);
+    const hasGrown = () => size('vcd') > 100 && size('csv') > 100;
+    await killOnce(`mcs96 serve a.a96 ${ALL} --port 0 --run --speed 0.01`, hasGrown);
+    expect(added()).toEqual(['csv', 'lcov', 'log', 'trace', 'vcd', 'vcd.mcs96-old', 'vcd.mcs96-old2']);
+    expect(['lcov', 'vcd.mcs96-old', 'vcd.mcs96-old2'].map(read)).toEqual([
+      'old lcov',
+      'old vcd.mcs96-old',
+      'old vcd',
+    ]);
+    expect(read('vcd')).toMatch(/\$enddefinitions.*\n$/s);
+    expect(read('csv')).toMatch(/^time_s,SUM\n([\d.]+,\d+\n)+$/);
+  });
+
+  test('leave the old file alone in a closed folder too', async ({ skip }) => {
+    const { killOnce, hasDraft, shell, read, path } = killable();
+    // Root may write in any folder, but not from a namespace where it is nobody.
+    const asUser = process.getuid?.() === 0 ? 'unshare --user ' : '';
+    skip((await shell(`${asUser}true`)).status !== 0, 'root cannot be shut out of a folder here');
+    await shell('mkdir shut; cp old shut/vcd; chmod 555 shut');
+    const run = `TMPDIR=${path()} exec ${asUser}"${process.execPath}" "${MCS96}" run a.a96 --vcd shut/vcd`;
+    await killOnce(`${run} --speed 0.01`, hasDraft);
+    const afterKill = read('shut/vcd');
+    await shell(`${run} --for 1us`);
+    fs.chmodSync(path('shut'), 0o755);
+    expect([afterKill, read('shut/vcd')]).toEqual(['kept', expect.stringContaining('$dumpvars')]);
   });
 });
 
