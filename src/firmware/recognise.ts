@@ -18,7 +18,7 @@ import type { Reach } from './formats/hex-records.js';
 import { isAsm96Listing, readAsm96Listing } from './formats/listings/asm96-listing.js';
 import { isFreeListing, readFreeListing } from './formats/listings/free-listing.js';
 import { isIdaMap, readIdaMap } from './formats/names/ida-map.js';
-import { isNameList, readNameList, withoutComments } from './formats/names/name-list.js';
+import { isNameList, readNameList, withoutCommentLines } from './formats/names/name-list.js';
 import { isNameTable, readNameTable } from './formats/names/name-table.js';
 import { readModules } from './formats/omf96/modules.js';
 import type { ObjectModule } from './formats/omf96/modules.js';
@@ -90,7 +90,7 @@ const TEXT_FORMATS: readonly Format<string>[] = [
   [isIdaMap, readIdaMap, String],
   [isFreeListing, readFreeListing, namesAndPaths],
   [isNameTable, readNameTable, String],
-  [isNameList, readNameList, withoutComments],
+  [isNameList, readNameList, withoutCommentLines],
 ];
 
 /** A quick look, which spares the assembler most other kinds of text. */

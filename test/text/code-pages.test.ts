@@ -92,6 +92,13 @@ describe('a guess', () => {
     ]);
   });
 
+  it("warns of a stray byte in a row's comment, which is shown", () => {
+    const x = Buffer.concat([Buffer.from('sum 1CH ; скорость двигателя '), Buffer.of(0xe4)]);
+    expect(loadFiles({ x }, {}, image).warnings).toEqual([
+      expect.stringContaining('has a byte that is not utf-8'),
+    ]);
+  });
+
   it('keeps UTF-8 that has a stray byte', () => {
     expect(decodeText(Buffer.concat([Buffer.from('скорость ; '), Buffer.of(0xe4)])).text).toMatch(
       /^скорость ; .$/,

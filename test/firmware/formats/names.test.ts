@@ -53,6 +53,27 @@ describe('a list of names', () => {
     },
   );
 
+  it.each([
+    'name,address,kind,comment\nsum,1CH,word,"ток, ""№"" #1; А"\nboot,0x2080,function,',
+    'name,address,kind,comment,checked\nsum,1CH,word,"ток, ""№"" #1; А",yes',
+    'name,address,kind,comment,\nsum,1CH,word,"ток, ""№"" #1; А",',
+    'name\taddress\tkind\tcomment\tchecked\nsum\t1CH\tword\tток, "№" #1; А\tyes',
+  ])("keeps a spreadsheet's quotes and further columns out of a comment: %j", (text) => {
+    expect([...withNames(text).comments!]).toEqual([[0x1c, 'ток, "№" #1; А']]);
+  });
+
+  it.each([
+    'sum,1CH,word,"a, b"',
+    'sum,1CH,word,"a, b",,',
+    'Name\tAddress\tKind\tComment\nsum\t1CH\tword\t; a, b',
+  ])('has only the text of the comment in %j', (text) => {
+    expect([...withNames(text).comments!]).toEqual([[0x1c, 'a, b']]);
+  });
+
+  it('names a row of a table that has no address', () => {
+    expect(() => withNames('name,address\nsum,1CH\nTotal,')).toThrow(/names:3: this row has no address/);
+  });
+
   it('is not confused with a macro', () => {
     expect(symbolsOf(loadFiles({ x: 'm MACRO x,name,address\nname EQU address\nENDM\nm 0,n,5' })).n).toBe(
       'constant 5',

@@ -21,6 +21,7 @@ const HAS_ADDRESS = new RegExp(String.raw`\b(?:${PLAINLY_HEX})\b`);
 const MEANT_AS_ROW = /^[^ =,]*[^ =,:](?: ?[=,] ?| )(?:\$?\d\w*|(?:0x\w*|\d[\dA-F]*H)[ ,]+\S+)$/i;
 const COMMENT_MARK = /[;；#]|\/\//;
 const DIRECTIVE = /^\$\s*(INCLUDE|TITLE)|^\S+ (EQU|SET|MACRO) |^([CDR]SEG( AT .*)?|(ORG|CPU) \w+|END)$/i;
+const QUOTED_CELL = /^"((?:""|[^"])*)",*$/;
 const NAME_COLUMNS = 23;
 
 interface Fields {
@@ -63,9 +64,10 @@ function isWellFormed({ fields }: Row): boolean {
   return fields.kind === undefined ? fields.words === '' : isKind(fields.kind);
 }
 
-export function withoutComments(text: string): string {
+/** A row's comment shows in the disassembly, and a line of comment nowhere. */
+export function withoutCommentLines(text: string): string {
   return rowsOf(text.split('\n'))
-    .map((row) => row.text)
+    .map((row) => `${row.text} ${row.comment}`)
     .join('\n');
 }
 
@@ -92,7 +94,10 @@ export function isNameList(head: string): boolean {
 function entryOf({ text, comment, fields }: Row): Omit<ListedEntry, 'line'> {
   if (!fields) throw new InputError(`expected NAME ADDRESS, found "${printable(text, 60)}"`);
   const { name, address, kind, words } = fields;
-  const said = [words, comment].filter((part) => part !== '').join('; ');
+  const all = [words, comment].filter((part) => part !== '').join('; ');
+  // A spreadsheet puts a cell with a comma in quotes, and pads a row with empty cells.
+  const said =
+    words === '' ? all : (QUOTED_CELL.exec(all)?.[1].replaceAll('""', '"') ?? all.replace(/,+$/, ''));
   return {
     ...parseListedAddress(address),
     ...(name !== NO_NAME && { name }),

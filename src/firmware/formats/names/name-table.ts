@@ -92,6 +92,20 @@ function layoutOf(text: string): Layout | undefined {
   return undefined;
 }
 
+/** Whether it has a comment or more after the kind, and all its rows fill those columns as a spreadsheet's do. */
+function fillsColumns(lines: readonly string[], { separator, columns }: Layout): boolean {
+  if (columns.length <= 3 && !columns.includes('comment')) return false;
+  return wholeRows(lines.join('\n'), separator)
+    .filter((row) => /^\s*[^\s;#]/.test(row))
+    .map((row) => cellsOf(row, separator))
+    .every(
+      (cells) =>
+        cells.length === columns.length &&
+        cells[1] !== '' &&
+        !cells.some((cell) => /^([;#]|\/\/)/.test(cell)),
+    );
+}
+
 export function isNameTable(head: string): boolean {
   const layout = layoutOf(head);
   if (!layout) return false;
@@ -99,14 +113,15 @@ export function isNameTable(head: string): boolean {
   // A plain list may have headings too, and lines its rows up with any number of tabs.
   const isLikeList =
     layout.columns.join().startsWith('name,address') && layout.separator !== ';' && isNameList(head);
-  if (layout.line > 0)
-    return !isLikeList || !areAllRows(lines.length > HEADINGS_WITHIN ? lines.slice(0, -1) : lines);
+  const whole = lines.length > HEADINGS_WITHIN ? lines.slice(0, -1) : lines;
+  if (layout.line > 0) return !isLikeList || !areAllRows(whole) || fillsColumns(whole, layout);
   // `RET;1` and the like are statements.
   const rows = lines.filter((row) => /^\s*[^\s;#]/.test(row));
   return 2 * rows.filter((row) => BARE_ROW.test(row.trim())).length > rows.length;
 }
 
 function ownEntry(cell: (column: Column) => string): Entry {
+  if (cell('address') === '') throw new InputError('this row has no address');
   return { ...parseListedAddress(cell('address')), ...(cell('kind') !== '' && parseKind(cell('kind'))) };
 }
 
