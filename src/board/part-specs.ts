@@ -6,6 +6,7 @@ import type { PartSpec } from '../parts/spec.js';
 import { loadUserPart } from '../parts/user-code.js';
 import { PLAIN_NAME } from '../parts/values.js';
 import { InputError } from '../support/input-error.js';
+import { absolutePath, pathToRead } from '../text/disk-names.js';
 import { scalar } from '../text/schema.js';
 import type { YamlFile } from './yaml-file.js';
 
@@ -39,6 +40,13 @@ function checkName(name: string, earlier: readonly string[], pins: Pins): void {
   if (twin !== undefined) throw new InputError(`names match in any letter case, so this is ${twin} again`);
 }
 
+function loadable(module: string): string {
+  if (typeof pathToRead(absolutePath(module)) === 'string') return module;
+  throw new InputError(
+    `Node cannot load ${module}: a name in its path is not UTF-8; rename that file or folder`,
+  );
+}
+
 export function partSpecs(parts: z.infer<typeof PARTS>, { file, beside, pins, noCode }: Source): PartSpec[] {
   return Object.entries(parts).map(([name, { type, module, wire = {}, ...written }], index) => {
     const at: PartSpec['at'] = (path, check) => file.at(['parts', name, ...path], check);
@@ -47,7 +55,7 @@ export function partSpecs(parts: z.infer<typeof PARTS>, { file, beside, pins, no
       if (type !== undefined && module === undefined) return at(['type'], () => stockPart(type));
       if (module === undefined || type !== undefined) throw new InputError('give either a type or a module');
       if (noCode !== undefined) throw new InputError(`${module} is code, and is not loaded: ${noCode}`);
-      return { typeName: module, ...at(['module'], () => loadUserPart(beside(module))) };
+      return { typeName: module, ...at(['module'], () => loadUserPart(loadable(beside(module)))) };
     });
     return { name, ...declared, written, wire, file: written.file && beside(written.file), at };
   });

@@ -1,5 +1,4 @@
 /** What `serve` and `debug` share: firmware on its board, and a seat for gdb. */
-import { resolve } from 'node:path';
 import type { BoardSettings } from '../board/settings.js';
 import { Seat } from '../debug/seat.js';
 import { servedElf } from '../gdb/served-elf.js';
@@ -8,6 +7,7 @@ import type { StubOptions } from '../gdb/stub.js';
 import type { Listener } from '../net/listen.js';
 import { Session } from '../session/session.js';
 import type { Log } from '../support/log.js';
+import { absolutePath } from '../text/disk-names.js';
 import { openPanel } from './dap.js';
 import { ExitStatus } from './exit-status.js';
 import type { ServerFlags } from './server-flags.js';
@@ -46,7 +46,7 @@ export async function withGdbServer(
   work: (server: GdbServer) => Promise<void>,
 ): Promise<void> {
   const { files, settings, log, dapPort, host, once, history, outputs = [] } = options;
-  const elfPath = options.elf === undefined ? undefined : resolve(options.elf);
+  const elfPath = options.elf === undefined ? undefined : absolutePath(options.elf);
   const listingPath = elfPath === undefined ? undefined : `${elfPath}.disasm`;
   const others = {
     inputs: options.board === undefined ? [] : [options.board],
@@ -70,7 +70,15 @@ export async function withGdbServer(
     await session.open(signalled);
     if (!session.isOpen) return;
     if (history !== undefined) session.target.history.limit = history;
-    const elf = servedElf(session.target, () => elfPath ?? session.scratch.path(`${session.name}.elf`));
+    const { target, scratch, name } = session;
+    const elf =
+      elfPath === undefined
+        ? servedElf(
+            target,
+            () => scratch.path(`${name}.elf`),
+            () => scratch.path('links'),
+          )
+        : servedElf(target, () => elfPath);
     const stub = { log, elf, local: options.local, saveRun: () => session.save() };
     if (elfPath !== undefined) elf();
     const seat = new Seat(session.target, once);

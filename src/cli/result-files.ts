@@ -5,6 +5,7 @@ import { fileStart } from '../host/file-start.js';
 import { checkOutputs, finalPath, isStream } from '../host/output-paths.js';
 import { junitError } from '../run/junit.js';
 import { quietly } from '../support/quietly.js';
+import { pathToWrite } from '../text/disk-names.js';
 
 export interface ResultFiles {
   readonly json?: string;
@@ -26,11 +27,11 @@ function holdsReport(path: string): boolean {
 export function reportError(files: ResultFiles, error: string, suite: string, create: boolean): void {
   const report = (path: string | undefined, content: string): void => {
     if (path === undefined || isStream(path)) return;
-    const exists = existsSync(path);
+    const exists = existsSync(pathToWrite(path));
     if (!(exists ? holdsReport(path) : create)) return;
     checkOutputs([path]);
     // On a full disk, no report is better than an old one.
-    if (!quietly(() => writeOutput(path, content)) && exists) rmSync(finalPath(path));
+    if (!quietly(() => writeOutput(path, content)) && exists) rmSync(pathToWrite(finalPath(path)));
   };
   quietly(() => report(files.json, `${JSON.stringify({ passed: false, reason: 'error', error })}\n`));
   quietly(() => report(files.junit, junitError(error, suite)));

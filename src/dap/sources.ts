@@ -1,10 +1,12 @@
 import { createHash } from 'node:crypto';
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import type { Program } from '../debug/program.js';
 import type { SourceLine } from '../firmware/firmware.js';
 import { InputError } from '../support/input-error.js';
+import { pathToRead } from '../text/disk-names.js';
+import { DISK } from '../text/file-store.js';
 import { readTextFile } from '../text/text-file.js';
 import { wholeNumber } from './client.js';
 import type { Client } from './client.js';
@@ -118,7 +120,7 @@ export class Sources {
 
   /** `readTextFile` would make the listing an input, which could not be written again. */
   private textOf(file: string): string {
-    if (isGenerated(file) && existsSync(file)) return readFileSync(file, 'utf8');
+    if (isGenerated(file) && DISK.isFile(file)) return readFileSync(pathToRead(file), 'utf8');
     return readTextFile(file, { encoding: this.debuggee?.session?.reading.encoding });
   }
 

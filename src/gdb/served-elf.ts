@@ -4,6 +4,8 @@ import { FormerNames } from '../debug/former-names.js';
 import { stampedElf } from '../debug/program-elf.js';
 import type { Program } from '../debug/program.js';
 import { writeOutput } from '../host/file-sink.js';
+import { pathToWrite } from '../text/disk-names.js';
+import { withSourceLinks } from './source-links.js';
 
 export interface ServedElf {
   /** Where a copy is on disk: with `set sysroot /`, gdb opens that itself. */
@@ -18,20 +20,26 @@ export interface ServedElf {
 }
 
 /** The ELF of the present program. It is made when asked for, which keeps it out of the start-up time. */
-export function servedElf(target: Debugger, pathOf: () => string): () => ServedElf {
+export function servedElf(
+  target: Debugger,
+  pathOf: () => string,
+  linkFolder?: () => string,
+): () => ServedElf {
   let last: { program: Program; served: ServedElf; written: number } | undefined;
   const stamps = new Set<number>();
   const former = new FormerNames(target);
   return () => {
     const { program, programs, machine } = target;
     if (last?.program === program) return last.served;
-    const { bytes, stamp } = stampedElf(program, machine.entry, programs.loaded.segments, former.all);
+    const shown = linkFolder ? withSourceLinks(program, linkFolder) : program;
+    const { bytes, stamp } = stampedElf(shown, machine.entry, programs.loaded.segments, former.all);
     if (last?.served.stamp === stamp) return (last = { ...last, program }).served;
     const path = pathOf();
     writeOutput(path, bytes);
     // gdb compares whole seconds.
     const written = Math.max(Math.floor(Date.now() / 1000), (last?.written ?? 0) + 1);
-    if (last && statSync(path).isFile()) utimesSync(path, written, written);
+    const file = pathToWrite(path);
+    if (last && statSync(file).isFile()) utimesSync(file, written, written);
     return (last = {
       program,
       written,

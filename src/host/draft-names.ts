@@ -4,6 +4,8 @@ import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { errorCode } from '../support/file-error.js';
 import { quietly } from '../support/quietly.js';
+import { pathToRead, pathToWrite } from '../text/disk-names.js';
+import type { DiskPath } from '../text/disk-names.js';
 
 const DRAFT_NAME = /^\.mcs96-(\w+)-(\d+)-\w*\.tmp$/;
 
@@ -27,16 +29,18 @@ function hasEnded(pid: number): boolean {
   }
 }
 
-export function draftName(folder: string): string {
-  return join(folder, `.mcs96-${host()}-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
+export function draftName(folder: string): DiskPath {
+  const name = `.mcs96-${host()}-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
+  return pathToWrite(join(folder, name));
 }
 
 /** The draft of a recording is hidden, and may be gigabytes long. */
 export function removeAbandonedDrafts(folder: string): void {
   quietly(() => {
-    for (const name of readdirSync(folder)) {
+    for (const name of readdirSync(pathToRead(folder))) {
       const match = DRAFT_NAME.exec(name);
-      if (match?.[1] === host() && hasEnded(Number(match[2]))) quietly(() => rmSync(join(folder, name)));
+      if (match?.[1] === host() && hasEnded(Number(match[2])))
+        quietly(() => rmSync(pathToWrite(join(folder, name))));
     }
   });
 }

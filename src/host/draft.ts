@@ -3,6 +3,8 @@ import { tmpdir } from 'node:os';
 import { dirname } from 'node:path';
 import { errorCode } from '../support/file-error.js';
 import { quietly } from '../support/quietly.js';
+import { pathToWrite } from '../text/disk-names.js';
+import type { DiskPath } from '../text/disk-names.js';
 import { draftName } from './draft-names.js';
 import { finalPath } from './output-paths.js';
 
@@ -19,15 +21,15 @@ function discardAll(): void {
 }
 
 /** Where the old file waits while the new one grows in its place: a name that its owner will find after a kill. */
-function asideName(path: string): string {
+function asideName(path: DiskPath): DiskPath {
   for (let count = 1; ; count++) {
-    const name = `${path}.mcs96-old${count === 1 ? '' : count}`;
+    const name = Buffer.concat([Buffer.from(path), Buffer.from(`.mcs96-old${count === 1 ? '' : count}`)]);
     if (!fs.existsSync(name)) return name;
   }
 }
 
 /** Unlike `copyFile`, it keeps the file and its mode whatever happens. */
-function copyInto(path: string, from: string): void {
+function copyInto(path: DiskPath, from: DiskPath): void {
   const chunk = Buffer.allocUnsafe(COPIED_BYTES);
   const source = fs.openSync(from, 'r');
   try {
@@ -43,20 +45,23 @@ function copyInto(path: string, from: string): void {
 export class Draft {
   /** Whether there was a file before. */
   readonly replaces: boolean;
-  private readonly path: string;
+  private readonly path: DiskPath;
   private readonly fd: number;
   /** Where the new content is. */
-  private at: string;
-  /** Where the old content is, once it has left the path. */
-  private old: string | Buffer | undefined;
+  private at: DiskPath;
+  /** Where the old file is, once it has left the path. */
+  private aside: DiskPath | undefined;
+  /** The old content of a file that cannot leave its path. */
+  private old: Buffer | undefined;
   private isOverwritten: boolean = false;
 
   constructor(path: string) {
-    this.path = finalPath(path);
+    const final = finalPath(path);
+    this.path = pathToWrite(final);
     const stats = fs.statSync(this.path, { throwIfNoEntry: false });
     this.replaces = stats !== undefined;
     if (stats) fs.accessSync(this.path, fs.constants.W_OK);
-    this.at = draftName(dirname(this.path));
+    this.at = draftName(dirname(final));
     try {
       this.fd = fs.openSync(this.at, 'wx', stats?.mode);
       if (stats) {
@@ -77,11 +82,11 @@ export class Draft {
 
   /** Shows the new content under the path while it grows. The old file waits beside it. */
   reveal(): void {
-    if (this.at === this.path || this.old !== undefined) return;
+    if (this.at === this.path || this.aside !== undefined || this.old) return;
     if (this.replaces) {
       const aside = asideName(this.path);
       if (!quietly(() => fs.renameSync(this.path, aside))) return;
-      this.old = aside;
+      this.aside = aside;
     }
     if (quietly(() => fs.renameSync(this.at, this.path))) this.at = this.path;
   }
@@ -98,17 +103,17 @@ export class Draft {
       copyInto(this.path, this.at);
       fs.rmSync(this.at);
     }
-    const { old } = this;
+    const { aside } = this;
     this.end();
-    if (typeof old === 'string') quietly(() => fs.rmSync(old));
+    if (aside !== undefined) quietly(() => fs.rmSync(aside));
   }
 
   discard(): void {
     if (!unfinished.has(this)) return;
-    const { at, path, old } = this;
+    const { at, path, aside, old } = this;
     this.end();
     if (at !== path || !this.replaces) quietly(() => fs.rmSync(at));
-    if (typeof old === 'string') quietly(() => fs.renameSync(old, path));
+    if (aside !== undefined) quietly(() => fs.renameSync(aside, path));
     else if (old && this.isOverwritten) quietly(() => fs.writeFileSync(path, old));
   }
 

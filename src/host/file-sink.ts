@@ -6,6 +6,7 @@ import type { Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errorCode, fileError } from '../support/file-error.js';
 import type { Log } from '../support/log.js';
+import { pathToWrite } from '../text/disk-names.js';
 import { Draft } from './draft.js';
 import { removeAbandonedDrafts } from './draft-names.js';
 import type { Sink, Watcher } from './outlet.js';
@@ -50,7 +51,7 @@ function writing<T>(path: string, act: () => T): T {
 }
 
 function writeStream(path: string, content: Content): void {
-  if (!isStandardOutput(path)) writeFileSync(path, content, { flag: 'a' });
+  if (!isStandardOutput(path)) writeFileSync(pathToWrite(path), content, { flag: 'a' });
   else if (printsToFile()) writeFileSync(process.stdout.fd, content);
   else process.stdout.write(content);
 }
@@ -88,7 +89,7 @@ function pipeSink(path: string, log: Log): Sink {
   const connect = async (): Promise<void> => {
     for (let attempt = 0; !pipe && !closed; attempt++) {
       try {
-        const fd = openSync(path, constants.O_WRONLY | constants.O_NONBLOCK);
+        const fd = openSync(pathToWrite(path), constants.O_WRONLY | constants.O_NONBLOCK);
         // The callback of the write has the error.
         pipe = new Socket({ fd, readable: false }).on('error', () => undefined);
       } catch (error) {
@@ -132,7 +133,7 @@ export async function sendOutputs(
 }
 
 function deviceSink(path: string): Sink {
-  const fd = openSync(path, 'a');
+  const fd = openSync(pathToWrite(path), 'a');
   return { name: path, write: (bytes) => writeFileSync(fd, bytes), close: () => closeSync(fd) };
 }
 

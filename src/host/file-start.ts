@@ -1,11 +1,13 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { pathToRead } from '../text/disk-names.js';
 
 /** At most `length` bytes, to tell a file's kind by; undefined unless it is a regular file that can be read. */
 export function fileStart(path: string, length: number): Buffer | undefined {
   let fd: number | undefined;
   try {
-    if (!statSync(path).isFile()) return undefined;
-    fd = openSync(path, 'r');
+    const file = pathToRead(path);
+    if (!statSync(file).isFile()) return undefined;
+    fd = openSync(file, 'r');
     const start = Buffer.alloc(length);
     return start.subarray(0, readSync(fd, start));
   } catch {

@@ -5,6 +5,7 @@ import { basename, dirname, isAbsolute, join, sep } from 'node:path';
 import { fileError } from '../support/file-error.js';
 import { InputError } from '../support/input-error.js';
 import { inputFiles } from '../support/inputs.js';
+import { pathToRead, pathToWrite, readablePath, realPath } from '../text/disk-names.js';
 
 export const STANDARD_OUTPUT = '-';
 
@@ -13,7 +14,9 @@ const OPEN_FILE = /^\/(dev\/(fd\/|std)|proc\/)/;
 
 function look(file: string | number): BigIntStats | undefined {
   try {
-    return typeof file === 'number' ? fstatSync(file, { bigint: true }) : statSync(file, { bigint: true });
+    return typeof file === 'number'
+      ? fstatSync(file, { bigint: true })
+      : statSync(pathToWrite(file), { bigint: true });
   } catch {
     return undefined;
   }
@@ -27,12 +30,14 @@ function identity(file: string | number): string | undefined {
 
 /** The file that a path means once its links are followed, even if it does not exist yet. */
 export function finalPath(path: string): string {
+  const file = pathToWrite(path);
   // This throws for a circle of links.
-  if (statSync(path, { throwIfNoEntry: false })) return realpathSync.native(path);
-  const folder = realpathSync.native(dirname(path));
-  if (!lstatSync(path, { throwIfNoEntry: false })) return join(folder, basename(path));
-  const next = readlinkSync(path);
-  return finalPath(isAbsolute(next) ? next : folder + sep + next);
+  if (statSync(file, { throwIfNoEntry: false })) return realPath(file);
+  const folder = realpathSync.native(pathToRead(dirname(path)), 'buffer');
+  if (!lstatSync(file, { throwIfNoEntry: false })) return join(readablePath(folder), basename(path));
+  const next = readlinkSync(file, 'buffer');
+  const above = isAbsolute(next.toString()) ? [] : [folder, Buffer.from(sep)];
+  return finalPath(readablePath(Buffer.concat([...above, next])));
 }
 
 export function isStandardOutput(path: string): boolean {
@@ -51,9 +56,9 @@ export function isNamedPipe(path: string): boolean {
 function writableIdentity(path: string): string | undefined {
   if (path === STANDARD_OUTPUT) return identity(process.stdout.fd) ?? path;
   try {
-    const stats = statSync(path, { throwIfNoEntry: false });
+    const stats = statSync(pathToWrite(path), { throwIfNoEntry: false });
     if (/(^|[\\/])$/.test(path) || stats?.isDirectory() === true) throw new Error('it is a folder');
-    accessSync(stats ? path : dirname(finalPath(path)), constants.W_OK);
+    accessSync(stats ? pathToWrite(path) : pathToRead(dirname(finalPath(path))), constants.W_OK);
     return stats ? identity(path) : finalPath(path);
   } catch (error) {
     throw fileError('write', path, error);

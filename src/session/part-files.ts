@@ -8,6 +8,7 @@ import type { Parts } from '../parts/fitted.js';
 import { fileError } from '../support/file-error.js';
 import { InputError } from '../support/input-error.js';
 import type { Log } from '../support/log.js';
+import { pathToRead, pathToWrite } from '../text/disk-names.js';
 import { DISK } from '../text/file-store.js';
 
 function placeOf(path: string): string {
@@ -23,7 +24,7 @@ export function checkSavedContents({ files }: Parts, others: readonly string[]):
   for (const file of files.filter(({ save }) => save)) {
     const rest = [...others, ...files.filter((other) => other !== file).map(({ path }) => path)];
     const place = placeOf(file.path);
-    if (rest.some((path) => existsSync(dirname(path)) && placeOf(path) === place))
+    if (rest.some((path) => existsSync(pathToRead(dirname(path))) && placeOf(path) === place))
       throw new InputError(
         `${file.path} has "save: true" and another use too; give that part a file of its own`,
       );
@@ -31,7 +32,7 @@ export function checkSavedContents({ files }: Parts, others: readonly string[]):
 }
 
 function isAsRead({ path, original }: ContentsFile): boolean {
-  return existsSync(path) ? original?.equals(DISK.read(path)) === true : true;
+  return existsSync(pathToWrite(path)) ? original?.equals(DISK.read(path)) === true : true;
 }
 
 function saveOne(file: ContentsFile, log: Log): void {
@@ -43,7 +44,7 @@ function saveOne(file: ContentsFile, log: Log): void {
     return;
   }
   let copy = 1;
-  while (existsSync(`${file.path}.${copy}`)) copy++;
+  while (existsSync(pathToWrite(`${file.path}.${copy}`))) copy++;
   writeOutput(`${file.path}.${copy}`, content);
   log.warn(`${file.path} has changed since it was read, so the part's contents went to ${file.path}.${copy}`);
 }

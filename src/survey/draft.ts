@@ -5,6 +5,7 @@ import type { Document } from 'yaml';
 import type { BoardSettings } from '../board/settings.js';
 import { expandChannel } from '../chip/pins/values.js';
 import { hex } from '../support/numbers.js';
+import { absolutePath } from '../text/disk-names.js';
 import { draftEntries } from './draft-entries.js';
 import type { Entry, Keys } from './draft-entries.js';
 import { endingLines } from './ending-text.js';
@@ -97,7 +98,7 @@ class Draft {
         for (const node of isSeq(value) ? value.items : [value]) {
           if (!isScalar(node) || ['', '-'].includes(String(node.value)) || isAbsolute(String(node.value)))
             continue;
-          node.value = pathFrom(to, resolve(from, String(node.value)));
+          node.value = pathFrom(to, resolve(absolutePath(from), String(node.value)));
         }
       },
     });
@@ -129,8 +130,8 @@ export function draftText(survey: Survey, { path, board, flags }: DraftOptions):
   // An earlier draft's findings are out of date.
   const text = board?.text.replace(new RegExp(`^# ${HEADING}\\n(#.*\\n)*\\n?`), '');
   const draft = new Draft(survey, text ?? 'version: 1\n');
-  const folder = dirname(resolve(path));
-  if (board && dirname(resolve(board.path)) !== folder) draft.move(dirname(board.path), folder);
+  const folder = dirname(absolutePath(path));
+  if (board && dirname(absolutePath(board.path)) !== folder) draft.move(dirname(board.path), folder);
 
   draft.set('chip', target.machine.variant.id, chip ? `A guess, since ${chip.because}` : '');
   const clock =

@@ -1,8 +1,9 @@
 /** Where users' files come from: the disk, or a saved run. */
-import { readFileSync, readdirSync, realpathSync, statSync } from 'node:fs';
-import { posix, resolve } from 'node:path';
-import { fileError } from '../support/file-error.js';
+import { readFileSync, statSync } from 'node:fs';
+import { posix } from 'node:path';
+import { errorCode, fileError } from '../support/file-error.js';
 import { inputFiles } from '../support/inputs.js';
+import { LOST_BYTE, absolutePath, namesIn, pathToRead, realPath } from './disk-names.js';
 
 export interface FileStore {
   /** Throws an InputError that names the file. */
@@ -14,6 +15,7 @@ export interface FileStore {
 }
 
 const LARGEST_FILE_MB = 16;
+const GARBLED = 'its name is not UTF-8, and was garbled on its way here; type the name as it should read';
 
 function orElse<T>(fallback: T, attempt: () => T): T {
   try {
@@ -26,20 +28,22 @@ function orElse<T>(fallback: T, attempt: () => T): T {
 export const DISK: FileStore = {
   read(path) {
     try {
-      const stats = statSync(path);
-      if (stats.isFile()) inputFiles.add(realpathSync.native(path));
+      const file = pathToRead(path);
+      const stats = statSync(file);
+      if (stats.isFile()) inputFiles.add(realPath(file));
       // Reading a folder fails by itself; reading a device might never end.
       if (!stats.isFile() && !stats.isDirectory()) throw new Error('it is not a regular file');
       if (stats.size > LARGEST_FILE_MB << 20)
         throw new Error(`it is larger than the limit of ${LARGEST_FILE_MB} MB`);
-      return readFileSync(path);
+      return readFileSync(file);
     } catch (error) {
-      throw fileError('read', path, error);
+      const isGarbled = errorCode(error) === 'ENOENT' && path.includes(LOST_BYTE);
+      throw fileError('read', path, isGarbled ? new Error(GARBLED) : error);
     }
   },
-  isFile: (path) => orElse(false, () => statSync(path).isFile()),
-  list: (folder) => orElse([], () => readdirSync(folder)),
-  absolute: (path) => resolve(path),
+  isFile: (path) => orElse(false, () => statSync(pathToRead(path)).isFile()),
+  list: namesIn,
+  absolute: absolutePath,
 };
 
 /** One form for the paths of every system: `C:\lift\a.inc` becomes `/C:/lift/a.inc`. */
