@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { PanelOpener } from '../dap/debuggee.js';
-import { stopSignal } from './signals.js';
+import { abortably, stopSignal } from './signals.js';
 
 /** The two faces do not know each other, so they are joined here. */
 export const openPanel: PanelOpener = async (session, options) =>
@@ -12,6 +12,6 @@ export function addDapCommand(program: Command): void {
     .description('be a debug adapter on standard input and output, for an editor to start')
     .action(async () => {
       const { serveStdio } = await import('../dap/stdio.js');
-      await serveStdio(stopSignal(), openPanel);
+      await serveStdio({ stopped: stopSignal(), abortably }, openPanel);
     });
 }

@@ -10,7 +10,7 @@ import type { BoardFlags } from './board-flags.js';
 import { createLog } from './log.js';
 import { addServerFlags } from './server-flags.js';
 import type { ServerFlags } from './server-flags.js';
-import { signalStatus, stopSignal } from './signals.js';
+import { setSignalHandler, signalStatus, stopSignal } from './signals.js';
 import type { StopSignal } from './signals.js';
 
 interface DebugFlags extends BoardFlags, ServerFlags {
@@ -66,7 +66,7 @@ async function debug(operands: readonly string[], flags: DebugFlags): Promise<vo
   const options = { ...flags, files, settings, log, awaitSignal, once: true, local: true };
   await withGdbServer(options, async ({ listen, stub: { elf }, signalled, session: { target } }) => {
     // Ctrl-C is for gdb, which stops the chip with it.
-    process.on('SIGINT', () => isApart && gdb?.kill('SIGINT'));
+    setSignalHandler('SIGINT', () => isApart && gdb?.kill('SIGINT'));
     const listener = await listen(0);
     const programs = flags.gdb === undefined ? USUAL_GDBS : [flags.gdb];
     const connecting = [

@@ -5,12 +5,14 @@ import { AssemblyError } from '../firmware/assembler/diagnostics.js';
 import { InputError } from '../support/input-error.js';
 import { packageUrl } from '../support/package-url.js';
 import { forTerminal } from '../support/text.js';
+import { recoverArguments } from './arguments.js';
 import { addAsmCommand } from './asm.js';
 import { addDapCommand } from './dap.js';
 import { addDisasmCommand } from './disasm.js';
 import { addDebugCommand } from './debug.js';
 import { addServeCommand } from './serve.js';
 import { ExitStatus } from './exit-status.js';
+import { actAsInit } from './init.js';
 import { addPortsCommand } from './ports.js';
 import { warnOfRepeatedFlags } from './repeated-flags.js';
 import { addRunCommand } from './run.js';
@@ -72,6 +74,12 @@ function fail(error: unknown): void {
   }
 }
 
-watchStandardStreams();
-obeySignals();
-createProgram().parseAsync().catch(fail);
+async function main(): Promise<void> {
+  if (process.pid === 1) await actAsInit();
+  watchStandardStreams();
+  obeySignals();
+  recoverArguments();
+  await createProgram().parseAsync();
+}
+
+main().catch(fail);

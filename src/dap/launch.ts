@@ -1,13 +1,13 @@
-import { realpathSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { mergeSettings } from '../board/settings.js';
 import type { BoardSettings } from '../board/settings.js';
 import { AssemblyError } from '../firmware/assembler/diagnostics.js';
 import type { Scratch } from '../session/scratch.js';
-import { Session, openSession } from '../session/session.js';
+import { Session, opened } from '../session/session.js';
 import { fileError } from '../support/file-error.js';
 import { InputError } from '../support/input-error.js';
 import type { Log } from '../support/log.js';
+import { absolutePath, pathToRead, realPath } from '../text/disk-names.js';
 import { ShownError } from './client.js';
 import type { Client } from './client.js';
 import {
@@ -39,10 +39,15 @@ const SILENT: Log = {
 /** Only the system's own realpath knows the true letter case, which matters on macOS. */
 function canonical(path: string): string {
   try {
-    return comparablePath(realpathSync.native(path));
+    return comparablePath(realPath(pathToRead(path)));
   } catch {
     return comparablePath(path);
   }
+}
+
+/** An editor cannot open a name that is in a code page, so it is sent that file's text. */
+function clientPath(file: string): string | undefined {
+  return pathToRead(file) === file ? file : undefined;
 }
 
 async function onBoard(board: string, { settings, trusted }: Launch, log: Log): Promise<BoardSettings> {
@@ -72,6 +77,13 @@ async function rehearse({ files, settings, scenarios }: Launch): Promise<void> {
   ).scratch.remove();
 }
 
+export interface Signals {
+  /** Resolves once the process has been told to stop. */
+  readonly stopped: Promise<unknown>;
+  /** A signal during `load` ends the process at once, so no output may be open. */
+  readonly abortably: <T>(load: () => Promise<T>) => Promise<T>;
+}
+
 /** Starts chips for the client that started this process, and so may name any file. */
 export class Launcher {
   constructor(
@@ -79,17 +91,20 @@ export class Launcher {
     private readonly output: Output,
     private readonly scratch: Scratch,
     private readonly openPanel: PanelOpener,
+    private readonly signals: Signals,
   ) {}
 
   async launch(configuration: Configuration): Promise<Debuggee> {
-    return this.open(await this.read(configuration), configuration);
+    return this.open(await this.signals.abortably(() => this.read(configuration)), configuration);
   }
 
   private async read(configuration: Configuration): Promise<Launch> {
     const launch = readLaunch(configuration, this.output.log);
     const { cwd = '.', board, settings } = launch;
     try {
-      process.chdir(resolve(STARTED_IN, cwd));
+      const folder = resolve(STARTED_IN, cwd);
+      // Node cannot enter a folder whose name is not UTF-8, but may have been started in one.
+      if (folder !== process.cwd()) process.chdir(folder);
     } catch (error) {
       throw keyError('cwd', fileError('enter', cwd, error).message);
     }
@@ -106,8 +121,9 @@ export class Launcher {
     // A coverage report keeps its own disassembly.
     const listingPath = settings.coverage ? undefined : this.scratch.path(`${basename(files[0])}.disasm`);
     const others = { inputs: board === undefined ? [] : [board], outputs: [] };
-    const session = await this.explained(launch, () =>
-      openSession({
+    const { stopped, abortably } = this.signals;
+    const load = (): Promise<Session> =>
+      Session.load({
         files,
         settings,
         scenarios,
@@ -117,8 +133,8 @@ export class Launcher {
         others,
         interactive: true,
         console: serial.write,
-      }),
-    );
+      });
+    const session = await this.explained(launch, async () => opened(await abortably(load), stopped));
     const { target } = session;
     target.history.begin();
     target.stopped.subscribe(({ kind }) => kind === 'pause' && serial.flush());
@@ -130,12 +146,12 @@ export class Launcher {
     let closed: Promise<void> | undefined;
     const close = (): Promise<void> => {
       viewer?.close();
-      return (closed ??= session.close().then(() => serial.flush()));
+      return (closed ??= session.close(stopped).then(() => serial.flush()));
     };
     return {
       target,
       session,
-      view: { clientPath: (file) => file, canonical },
+      view: { clientPath, canonical },
       stopOnEntry: launch.stopOnEntry ?? target.machine.now > 0,
       noDebug,
       panel,
@@ -157,7 +173,11 @@ export class Launcher {
     } catch (error) {
       if (!(error instanceof AssemblyError))
         throw error instanceof InputError ? blameKey(error, launch) : error;
-      problems = error.diagnostics.map(({ file, line, message }) => ({ file: resolve(file), line, message }));
+      problems = error.diagnostics.map(({ file, line, message }) => ({
+        file: absolutePath(file),
+        line,
+        message,
+      }));
       const [{ file, line, message }, ...others] = problems;
       const more = others.length === 0 ? '' : ` (and ${others.length} more)`;
       const summary = `${basename(file)}:${line}: ${message}${more}`;

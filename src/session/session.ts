@@ -1,4 +1,4 @@
-import { basename, resolve } from 'node:path';
+import { basename } from 'node:path';
 import type { BoardSettings } from '../board/settings.js';
 import { Debugger } from '../debug/debugger.js';
 import { HURRIED_MS, STANDARD_OUTPUT } from '../host/file-sink.js';
@@ -9,9 +9,10 @@ import type { Recorder, Write } from '../record/recorder.js';
 import { Recording, createRecordings } from '../record/recording.js';
 import { Generator } from '../scenario/generator.js';
 import { Bridge } from '../serial/bridge.js';
-import type { InputError } from '../support/input-error.js';
+import { InputError } from '../support/input-error.js';
 import type { Log } from '../support/log.js';
 import { Signal } from '../support/signal.js';
+import { absolutePath } from '../text/disk-names.js';
 import type { Reading } from '../text/text-file.js';
 import { Listing } from './listing.js';
 import { buildMachine } from './load.js';
@@ -46,7 +47,7 @@ export interface SessionOptions {
 
 /** A coverage report needs its sources after the run, also a generated one. */
 function listingBeside(coverage: string | undefined): string | undefined {
-  return coverage === undefined || isStream(coverage) ? undefined : resolve(`${coverage}.disasm`);
+  return coverage === undefined || isStream(coverage) ? undefined : absolutePath(`${coverage}.disasm`);
 }
 
 /** Firmware on its board, with a debugger and all that the settings attach. Every command starts from one. */
@@ -244,13 +245,18 @@ export class Session {
   }
 }
 
-export async function openSession(options: SessionOptions): Promise<Session> {
-  const session = await Session.load(options);
+/** Opens a session, or closes it and throws. */
+export async function opened(session: Session, hurry?: Promise<unknown>): Promise<Session> {
   try {
-    await session.open();
-    return session;
+    await session.open(hurry);
+    if (session.isOpen) return session;
+    throw new InputError('stopped while an output had no reader');
   } catch (error) {
-    await session.close();
+    await session.close(hurry);
     throw error;
   }
+}
+
+export async function openSession(options: SessionOptions): Promise<Session> {
+  return opened(await Session.load(options));
 }
