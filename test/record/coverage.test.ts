@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { folderWith, mcs96, start } from '../support/cli.js';
 import { gdb, serve } from '../support/gdb.js';
@@ -44,6 +44,14 @@ test('an image with no source gets a disassembly that outlasts the run', async (
   await mcs96('run', path('a.hex'), '--until', '208FH', '--coverage', path('lcov'));
   expect(records(readFileSync(path('lcov'), 'utf8'), 'SF')).toBe(path('lcov.disasm'));
   expect(await genhtml(path('lcov'))).toContain('3 of 6 branches');
+});
+
+test('it is read back also with blanks at the ends of its lines', async () => {
+  const path = folderWith();
+  await mcs96('asm', source(), '-o', path('a.hex'));
+  await mcs96('run', path('a.hex'), '--until', '208FH', '--coverage', path('lcov'));
+  writeFileSync(path('lcov'), readFileSync(path('lcov'), 'utf8').replaceAll('\n', ' \t\n'));
+  expect(await mcs96('disasm', path('a.hex'), path('lcov'))).toMatchObject({ status: 0, stderr: '' });
 });
 
 test('the server writes it at its end, and counts no time twice', async () => {

@@ -13,7 +13,7 @@ export function isCoverage(head: string): boolean {
 
 function addressesOf(path: string, record: string, linked: Linked): number[] {
   const { files, image, log } = linked;
-  const named = /^SF:(.+\.disasm)$/m.exec(record)?.[1];
+  const named = /^SF:(.+\.disasm)[ \t]*$/m.exec(record)?.[1];
   if (named === undefined) return [];
   // The two may have been moved together, also from another system.
   const listing = [join(dirname(path), basename(named.replaceAll('\\', '/'))), named].find((each) =>
@@ -38,7 +38,7 @@ function addressesOf(path: string, record: string, linked: Linked): number[] {
 
 export function readCoverage(path: string, text: string): Content {
   const describe = (linked: Linked): { ran: number[] } => {
-    const ran = text.split(/^end_of_record$/m).flatMap((record) => addressesOf(path, record, linked));
+    const ran = text.split(/^end_of_record[ \t]*$/m).flatMap((record) => addressesOf(path, record, linked));
     if (ran.length === 0)
       linked.log.warn(`${path}: this coverage file tells of no code without source that ran`);
     return { ran };
