@@ -1,17 +1,18 @@
-import { basename, resolve } from 'node:path';
+import { basename } from 'node:path';
 import type { BoardSettings } from '../board/settings.js';
 import { Debugger } from '../debug/debugger.js';
 import { HURRIED_MS, STANDARD_OUTPUT } from '../host/file-sink.js';
-import type { Outlet, OutletOwner } from '../host/outlet.js';
+import type { Outlet, OutletOwner, Watcher } from '../host/outlet.js';
 import { checkOutputs, isStream } from '../host/output-paths.js';
 import { Parts } from '../parts/fitted.js';
 import type { Recorder, Write } from '../record/recorder.js';
 import { Recording, createRecordings } from '../record/recording.js';
 import { Generator } from '../scenario/generator.js';
 import { Bridge } from '../serial/bridge.js';
-import type { InputError } from '../support/input-error.js';
+import { InputError } from '../support/input-error.js';
 import type { Log } from '../support/log.js';
 import { Signal } from '../support/signal.js';
+import { absolutePath } from '../text/disk-names.js';
 import type { Reading } from '../text/text-file.js';
 import { Listing } from './listing.js';
 import { buildMachine } from './load.js';
@@ -46,7 +47,7 @@ export interface SessionOptions {
 
 /** A coverage report needs its sources after the run, also a generated one. */
 function listingBeside(coverage: string | undefined): string | undefined {
-  return coverage === undefined || isStream(coverage) ? undefined : resolve(`${coverage}.disasm`);
+  return coverage === undefined || isStream(coverage) ? undefined : absolutePath(`${coverage}.disasm`);
 }
 
 /** Firmware on its board, with a debugger and all that the settings attach. Every command starts from one. */
@@ -180,13 +181,13 @@ export class Session {
     await this.bridge.open((outlet) => this.outlets.push(outlet));
     for (const recording of this.recordings) this.outlets.push(await recording.open(this.owner));
     if (this.writesListing) listing.publish();
-    const begun = Promise.all(this.outlets.map((outlet) => outlet.begin(this.options.interactive)));
+    const begun = Promise.all(this.outlets.map((outlet) => outlet.begin(this.watcher)));
     this.whole = await Promise.race([begun.then(() => true), ...(hurry ? [hurry.then(() => false)] : [])]);
   }
 
   /** A further recording, before `open`. */
   record(path: string, create: (write: Write) => Recorder): void {
-    this.recordings.push(new Recording(path, this.target, create));
+    this.recordings.push(new Recording(path, 'report', this.target, create));
   }
 
   /** A saved run, up to where the chip stands. The caller writes it: no client's request touches a file here. */
@@ -219,6 +220,11 @@ export class Session {
     await Promise.all(outlets.map((outlet) => outlet.close(outOfTime, this.whole)));
   }
 
+  private get watcher(): Watcher {
+    if (this.options.interactive) return 'debugger';
+    return Number.isFinite(this.target.speed) ? 'onlooker' : 'nobody';
+  }
+
   private get savable(): Origin {
     if (!this.origin) throw new Error('this session has kept no journal');
     return this.origin;
@@ -239,13 +245,18 @@ export class Session {
   }
 }
 
-export async function openSession(options: SessionOptions): Promise<Session> {
-  const session = await Session.load(options);
+/** Opens a session, or closes it and throws. */
+export async function opened(session: Session, hurry?: Promise<unknown>): Promise<Session> {
   try {
-    await session.open();
-    return session;
+    await session.open(hurry);
+    if (session.isOpen) return session;
+    throw new InputError('stopped while an output had no reader');
   } catch (error) {
-    await session.close();
+    await session.close(hurry);
     throw error;
   }
+}
+
+export async function openSession(options: SessionOptions): Promise<Session> {
+  return opened(await Session.load(options));
 }
