@@ -36,6 +36,7 @@ export class Socket implements StockBoard {
   readonly name: string;
   readonly statesPerSecond: number;
   readonly vref: number;
+  readonly clock: StockBoard['clock'];
   readonly #spec: PartSpec;
   readonly #bench: Bench;
   readonly #stirred = new Signal();
@@ -46,6 +47,7 @@ export class Socket implements StockBoard {
     this.name = spec.name;
     this.statesPerSecond = bench.machine.statesPerSecond;
     this.vref = bench.machine.pins.vref;
+    this.clock = bench.machine.core.scheduler;
     this.#spec = spec;
     this.#bench = bench;
   }

@@ -11,6 +11,8 @@ export interface Forecast {
 
 /** What stock parts may use beyond what users' parts are promised. */
 export interface StockBoard extends Board {
+  /** A shorter way to `now`. */
+  readonly clock: { readonly now: number };
   /** For up to eight wires. `outdated` is called when the last timetable no longer holds. */
   forecast(wires: readonly Wire[], outdated: () => void): Forecast;
   /** An alarm that only looks: it is in no snapshot, and a restore cancels it. */

@@ -8,13 +8,18 @@ import type { Timetable } from '../../chip/pins/timetable.js';
 import { Signal } from '../../support/signal.js';
 import type { Alarm } from '../part.js';
 import type { StockBoard } from '../stock-board.js';
+import { Cruise } from './cruise.js';
 import { States } from './model/moment.js';
+import { InductionMotor } from './model/motors.js';
 import type { Plant } from './model/plant.js';
 import type { Point } from './model/point.js';
+import { copyProgress, startingProgress } from './progress.js';
+import type { Progress } from './progress.js';
+import { Leeway } from './sensors/leeway.js';
 import type { Sensor } from './sensors/output.js';
 
 /** It bounds the work that is lost when the plan changes. */
-const MOST_EVENTS_AHEAD = 24;
+const MOST_ROUNDS_AHEAD = 24;
 
 /** Follows the plant from anchor to anchor, back and forth. */
 export interface Onlooker {
@@ -24,52 +29,36 @@ export interface Onlooker {
   rewound(): void;
 }
 
-/** How far the plant has come. */
-interface Progress {
-  anchorAt: number;
-  /** The time of the last edge or step's end that it has been through. */
-  reached: number;
-  nextEdge: number;
-  /** When each sensor next has work, in states from the anchor. */
-  due: Int32Array;
-  /** The soonest of those, or 0 while the plant is troubled. */
-  alert: number;
-}
-
-function copyProgress(from: Progress, to: Progress): void {
-  to.anchorAt = from.anchorAt;
-  to.reached = from.reached;
-  to.nextEdge = from.nextEdge;
-  to.alert = from.alert;
-  for (let index = 0; index < from.due.length; index++) to.due[index] = from.due[index];
-}
-
-function startingProgress(): Progress {
-  return { anchorAt: 0, reached: 0, nextEdge: 0, due: new Int32Array(), alert: States.Never };
-}
-
 export class Course {
   onlooker: Onlooker | undefined = undefined;
   /** After each change. */
   readonly changed = new Signal();
   /** For each pin's bit in the timetable, the switch that it works. */
-  readonly switches = new Int32Array(Edge.Pin + 1);
+  readonly switches = Array.from({ length: Edge.Pin + 1 }, () => 0);
   readonly timetable: Timetable;
   private sensors: readonly Sensor[] = [];
   private readonly base: Progress;
   private readonly progress: Progress = startingProgress();
+  private readonly clock: StockBoard['clock'];
+  private readonly leeway: Leeway;
+  private readonly cruise: Cruise | undefined;
   private readonly alarm: Alarm;
   /** A sensor's pin can bring about another change while one is made. */
   private changes: number = 0;
 
   /** `troubled` is called in the state in which the plant fails, or a leg is shorted. */
   constructor(
-    private readonly board: StockBoard,
+    board: StockBoard,
     readonly plant: Plant,
     private readonly troubled: () => void,
   ) {
+    this.clock = board.clock;
     this.timetable = board.keep(emptyTimetable());
     this.base = board.keep(startingProgress());
+    this.leeway = new Leeway(plant);
+    const { motor } = plant.equations;
+    if (motor instanceof InductionMotor)
+      this.cruise = new Cruise(plant, motor, this.timetable, this.switches, this.progress, this.leeway);
     this.alarm = board.alarm(() => this.ring());
     board.onRestore(() => this.rewind());
   }
@@ -80,21 +69,22 @@ export class Course {
 
   /** When the next edge comes, or the step ends. */
   get nextEvent(): number {
-    return this.timeOf(this.statesToEvent());
+    return this.progress.eventAt;
   }
 
   /** Only as the part is created. */
   fit(sensors: readonly Sensor[]): void {
     this.sensors = sensors;
-    for (const progress of [this.base, this.progress]) progress.due = new Int32Array(sensors.length);
+    for (const progress of [this.base, this.progress]) progress.due = sensors.map(() => 0);
   }
 
   /** Puts the plant's anchor where it is at this state, and returns the states since. */
   catchUp(): number {
     const { progress } = this;
-    const { now } = this.board;
+    const { now } = this.clock;
     if (progress.reached > now) this.rewind();
-    if (this.statesToEvent() <= now - progress.anchorAt) this.run(this.statesTo(now), false);
+    // Within a change, all has been done up to now.
+    if (progress.eventAt <= now && this.changes === 0) this.run(now, false);
     return this.statesTo(now);
   }
 
@@ -109,7 +99,7 @@ export class Course {
     this.changes++;
     if (this.plant.state.span !== States.Never) return states;
     // At rest any time will do, and this one keeps the counts small.
-    this.progress.anchorAt = this.board.now;
+    this.progress.anchorAt = this.clock.now;
     return 0;
   }
 
@@ -117,25 +107,28 @@ export class Course {
     if (--this.changes > 0) return;
     const { progress } = this;
     const { endsAt } = this.timetable;
-    progress.reached = this.board.now;
+    progress.reached = this.clock.now;
+    this.findEvent();
     copyProgress(progress, this.base);
     this.plant.mark();
     this.onlooker?.marked();
     // With no plan, each edge comes unforeseen.
-    if (endsAt !== Infinity) this.run(this.statesTo(endsAt) - 1, true);
-    const next = this.timeOf(Math.min(progress.alert, this.statesToEvent()));
+    if (endsAt !== Infinity) this.run(endsAt - 1, true);
+    const alertAt = progress.alert === States.Never ? Infinity : progress.anchorAt + progress.alert;
+    const next = Math.min(alertAt, progress.eventAt);
     if (next < endsAt) this.alarm.at(next);
     else if (this.alarm.armed) this.alarm.cancel();
-    this.changed.emit();
+    if (this.changed.observed) this.changed.emit();
   }
 
   /** Lets `act` change the plant's controls. */
   control(act: () => void): void {
     this.beginChange();
     act();
-    const states = this.statesTo(this.board.now);
+    const states = this.statesTo(this.clock.now);
     this.plant.obey(states);
-    this.moved(states);
+    this.progress.anchorAt += states;
+    this.askSensors();
     this.endChange();
   }
 
@@ -143,8 +136,8 @@ export class Course {
   followTimetable(gated: number): void {
     const before = this.plant.state.gated;
     this.progress.nextEdge = 0;
-    for (let off = before & ~gated; off !== 0; off &= off - 1) this.turnOverNow(off & -off);
-    for (let on = gated & ~before; on !== 0; on &= on - 1) this.turnOverNow(on & -on);
+    for (let off = before & ~gated; off !== 0; off &= off - 1) this.turnOver(off & -off, this.statesTo(this.clock.now));
+    for (let on = gated & ~before; on !== 0; on &= on - 1) this.turnOver(on & -on, this.statesTo(this.clock.now));
   }
 
   private statesTo(time: number): number {
@@ -152,60 +145,56 @@ export class Course {
     return states < States.Never ? states | 0 : States.Never - 1;
   }
 
-  private timeOf(states: number): number {
-    return states === States.Never ? Infinity : this.progress.anchorAt + states;
-  }
-
-  private statesToEvent(): number {
-    const { from, edges, count } = this.timetable;
-    const { nextEdge, anchorAt } = this.progress;
+  private findEvent(): void {
+    const { progress, timetable } = this;
     const { span } = this.plant.state;
-    if (nextEdge === count) return span;
-    return Math.min(span, ((from - anchorAt) | 0) + (edges[nextEdge] >> Edge.TimeShift));
+    const edge = timetable.edges[progress.nextEdge];
+    const edgeAt = edge === Edge.None ? Infinity : timetable.from + (edge >> Edge.TimeShift);
+    progress.eventAt = span !== States.Never && progress.anchorAt + span < edgeAt ? progress.anchorAt + span : edgeAt;
   }
 
-  /** Through all that happens in so many states from the anchor, the last included. */
+  /** Through all that happens up to `limit`, and at it. */
   private run(limit: number, isAhead: boolean): void {
-    const { progress, plant, switches } = this;
-    const { from, edges, count } = this.timetable;
-    const { state } = plant;
-    let { nextEdge } = progress;
-    // These count from the anchor, and so change as it moves.
-    let origin = (from - progress.anchorAt) | 0;
-    let left = limit | 0;
-    let reached = (progress.reached - progress.anchorAt) | 0;
-    for (let events = isAhead ? MOST_EVENTS_AHEAD : -1; events !== 0; events--) {
-      const edge = nextEdge < count ? edges[nextEdge] : -1;
-      const toEdge = edge < 0 ? States.Never : origin + (edge >> Edge.TimeShift);
-      const { span } = state;
-      const states = toEdge < span ? toEdge : span;
-      if (states > left || (states > progress.alert && isAhead)) break;
-      reached = states;
-      if (toEdge <= span) {
-        nextEdge++;
-        if (!plant.turnOver(switches[edge & Edge.Pin])) continue;
-      }
-      plant.move(states);
-      this.moved(states);
-      origin -= states;
-      left -= states;
-      reached = 0;
+    const { progress, plant, leeway } = this;
+    let mayCruise = true;
+    for (let rounds = isAhead ? MOST_ROUNDS_AHEAD : -1; rounds !== 0; rounds--) {
+      const last = Math.min(this.statesTo(limit), isAhead ? progress.alert : States.Never);
+      if (progress.eventAt - progress.anchorAt > last) return;
+      // What has stopped a cruise is no ordinary event.
+      mayCruise &&= leeway.isOpen && plant.isOrdinary;
+      if (!mayCruise || this.cruise === undefined) this.takeEvent();
+      else if (this.cruise.run(last)) this.move(0);
+      mayCruise = !mayCruise;
+      this.findEvent();
     }
-    progress.nextEdge = nextEdge;
-    progress.reached = progress.anchorAt + reached;
   }
 
-  private turnOverNow(switchBit: number): void {
-    if (!this.plant.turnOver(switchBit)) return;
-    const states = this.statesTo(this.board.now);
+  private takeEvent(): void {
+    const { progress, timetable } = this;
+    const edge = timetable.edges[progress.nextEdge];
+    const states = this.statesTo(progress.eventAt);
+    progress.reached = progress.eventAt;
+    if (edge === Edge.None || timetable.from + (edge >> Edge.TimeShift) > progress.eventAt) this.move(states);
+    else {
+      progress.nextEdge++;
+      this.turnOver(this.switches[edge & Edge.Pin], states);
+    }
+  }
+
+  private turnOver(switchBit: number, states: number): void {
+    if (this.plant.turnOver(switchBit, states)) this.move(states);
+  }
+
+  private move(states: number): void {
     this.plant.move(states);
-    this.moved(states);
+    this.progress.anchorAt += states;
+    this.askSensors();
   }
 
-  private moved(states: number): void {
-    const { sensors, progress } = this;
+  /** At a new anchor. */
+  private askSensors(): void {
+    const { sensors, progress, leeway } = this;
     let alert = this.plant.state.troubled ? 0 : States.Never;
-    progress.anchorAt += states;
     for (let index = 0; index < sensors.length; index++) {
       const due = sensors[index].predict(0);
       progress.due[index] = due;
@@ -213,26 +202,33 @@ export class Course {
     }
     progress.alert = alert;
     this.onlooker?.moved();
+    if (alert !== States.Never || this.onlooker !== undefined) leeway.close();
+    else {
+      leeway.open();
+      for (let index = 0; index < sensors.length && leeway.isOpen; index++) sensors[index].narrow(leeway);
+    }
   }
 
   private rewind(): void {
     copyProgress(this.base, this.progress);
     this.plant.rewind();
+    this.leeway.close();
     this.onlooker?.rewound();
   }
 
   /** Sensors' pins change only here, which is after all the gate edges of a state. */
   private ring(): void {
-    const { sensors, progress, board } = this;
+    const { sensors, progress, clock } = this;
     const { due } = progress;
     const { state } = this.plant;
     this.beginChange();
     for (let index = 0; index < sensors.length; index++) {
       // A sensor's pin may have moved the anchor.
-      if (due[index] > this.statesTo(board.now)) continue;
-      sensors[index].update(this.statesTo(board.now));
-      due[index] = sensors[index].predict(this.statesTo(board.now));
+      if (due[index] > this.statesTo(clock.now)) continue;
+      sensors[index].update(this.statesTo(clock.now));
+      due[index] = sensors[index].predict(this.statesTo(clock.now));
     }
+    this.leeway.close();
     if (state.troubled) {
       state.troubled = false;
       this.troubled();

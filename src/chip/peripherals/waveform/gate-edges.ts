@@ -2,9 +2,10 @@ import { Signal } from '../../../support/signal.js';
 import type { Core } from '../../core.js';
 import { levelsOf } from '../../pins/pin.js';
 import type { LazyDriver, Pin } from '../../pins/pin.js';
-import { holdLevels, sortEdges } from '../../pins/timetable.js';
+import { holdLevels } from '../../pins/timetable.js';
 import type { Timetable } from '../../pins/timetable.js';
 import type { Alarm, Scheduler } from '../../scheduler.js';
+import { EdgeList } from './edge-list.js';
 import type { Port6 } from './port6.js';
 
 /** What the waveform generator will put out, as far as it has planned. */
@@ -14,8 +15,8 @@ export interface Plan {
   /** Brings the phases up to `now`, and returns their active outputs as bits of port 6. */
   waveformAt(now: number): number;
   nextChange(now: number): number;
-  /** Adds the edges that come after `now` to the timetable, for a set of pins. */
-  listEdges(now: number, pins: number, timetable: Timetable): void;
+  /** Fills an EdgeList's slots with the edges that come after `now`, on a set of pins. */
+  listEdges(now: number, pins: number, slots: number[]): void;
 }
 
 /**
@@ -27,6 +28,7 @@ export class GateEdges implements LazyDriver {
   readonly replanned = new Signal();
   private readonly scheduler: Scheduler;
   private readonly alarm: Alarm;
+  private readonly list = new EdgeList();
   private heard: boolean;
   /** The pins are right until then. */
   private staleAt: number = Infinity;
@@ -69,8 +71,8 @@ export class GateEdges implements LazyDriver {
     holdLevels(timetable, now, port.levelsFor(plan.waveformAt(clocked)));
     if (!scheduler.clockRuns) return;
     timetable.endsAt = now + (plan.endsAt - clocked);
-    plan.listEdges(clocked, port.generated, timetable);
-    sortEdges(timetable);
+    plan.listEdges(clocked, port.generated, this.list.slots);
+    this.list.sortInto(timetable.edges);
   }
 
   othersChanged(): void {

@@ -1,5 +1,4 @@
 import { Edge } from '../../pins/timetable.js';
-import type { Timetable } from '../../pins/timetable.js';
 import type { StateKeeper } from '../../state.js';
 
 /** Which of a phase's outputs is active, as the two pins' bits in port 6. */
@@ -18,14 +17,8 @@ function statesTo(time: number, now: number, most: number): number {
   return states <= 0 ? 0 : states < most ? states | 0 : most;
 }
 
-/** The pin with this mask, if any, is active from `on` until `off`. Only the edges between 0 and `last` are listed. */
-function addPulse(timetable: Timetable, pin: number, on: number, off: number, last: number): void {
-  if (pin === 0 || on >= off) return;
-  const { edges } = timetable;
-  const bit = 31 - Math.clz32(pin);
-  if (on > 0) edges[timetable.count++] = (on << Edge.TimeShift) | Edge.TurnsOn | bit;
-  if (off < last) edges[timetable.count++] = (off << Edge.TimeShift) | bit;
-}
+/** A pin may still have to come on, and then each edge of the compare signal turns one off and the other on. */
+const SLOTS = 5;
 
 /**
  * One phase: its compare signal, and the dead time that follows each edge of it. It needs no alarm to stay
@@ -86,26 +79,30 @@ export class PhaseDriver {
   }
 
   /** Straight after `outputsAt(now)`: what it will give from then to just before `end`, on a set of pins. */
-  listEdges(now: number, end: number, deadTime: number, pins: number, timetable: Timetable): void {
-    const { side, liveAt, risesAt, fallsAt } = this.state;
+  listEdges(now: number, end: number, deadTime: number, pins: number, slots: number[]): void {
+    const { state, phase } = this;
     const last = statesTo(end, now, LONGEST_PLAN);
-    const rises = statesTo(risesAt, now, last);
-    const falls = statesTo(fallsAt, now, last);
-    const negative = (Side.Negative << (2 * this.phase)) & pins;
-    const positive = (Side.Positive << (2 * this.phase)) & pins;
-    let pin = (side << (2 * this.phase)) & pins;
-    let live = statesTo(liveAt, now, last);
-    if (rises < last) {
-      addPulse(timetable, pin, live, rises, last);
-      pin = positive;
-      live = rises + deadTime;
-    }
-    if (falls < last) {
-      addPulse(timetable, pin, live, falls, last);
-      pin = negative;
-      live = falls + deadTime;
-    }
-    addPulse(timetable, pin, live, last, last);
+    const live = statesTo(state.liveAt, now, last);
+    const rises = statesTo(state.risesAt, now, last);
+    const falls = statesTo(state.fallsAt, now, last);
+    const sides = pins >> (2 * phase);
+    const negative = 2 * phase;
+    const positive = negative + 1;
+    const first = SLOTS * phase;
+
+    // The pulse of the present side, the positive one that follows a rise, and the negative one after a fall.
+    const pin = state.side === Side.Positive ? positive : negative;
+    const off = rises < falls ? rises : falls;
+    const isPulse = (sides & state.side) !== 0 && live < off;
+    slots[first] = isPulse && live > 0 ? (live << Edge.TimeShift) | Edge.TurnsOn | pin : Edge.None;
+    slots[first + 1] = isPulse && off < last ? (off << Edge.TimeShift) | pin : Edge.None;
+    const rose = rises + deadTime;
+    const isHigh = (sides & Side.Positive) !== 0 && rose < falls;
+    slots[first + 2] = isHigh ? (rose << Edge.TimeShift) | Edge.TurnsOn | positive : Edge.None;
+    slots[first + 3] = isHigh && falls < last ? (falls << Edge.TimeShift) | positive : Edge.None;
+    const fell = falls + deadTime;
+    const isLow = (sides & Side.Negative) !== 0 && fell < last;
+    slots[first + 4] = isLow ? (fell << Edge.TimeShift) | Edge.TurnsOn | negative : Edge.None;
   }
 
   private turnTo(side: Side, liveAt: number): void {

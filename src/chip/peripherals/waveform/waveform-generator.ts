@@ -1,6 +1,5 @@
 import { hex } from '../../../support/numbers.js';
 import type { Core, Peripheral } from '../../core.js';
-import type { Timetable } from '../../pins/timetable.js';
 import type { Alarm, Scheduler } from '../../scheduler.js';
 import { WG_CONTROL, WG_OUTPUT } from '../../sfr/layouts.js';
 import type { Register } from '../../sfr/register.js';
@@ -115,10 +114,10 @@ export class WaveformGenerator implements Peripheral, Plan {
     return next;
   }
 
-  listEdges(now: number, pins: number, timetable: Timetable): void {
+  listEdges(now: number, pins: number, slots: number[]): void {
     const { deadTime, turnAt } = this.state;
     for (let phase = 0; phase < PHASES; phase++)
-      this.phases[phase].listEdges(now, turnAt, deadTime, pins, timetable);
+      this.phases[phase].listEdges(now, turnAt, deadTime, pins, slots);
   }
 
   reset(): void {

@@ -15,8 +15,6 @@ export interface Mode {
   /** The legs that carry no current. */
   floating: number;
   diodes: number;
-  /** The legs whose diode, on the side that they are at, would carry their current to the end of the step. */
-  holding: number;
   braking: boolean;
   /** The shaft is locked, or friction holds it. */
   held: boolean;
@@ -38,6 +36,14 @@ const SWITCHED_X = switched('x');
 const SWITCHED_Y = switched('y');
 const TURNS_PER_RADIAN = 1 / TURN;
 
+export function switchedX(high: number): number {
+  return SWITCHED_X[high];
+}
+
+export function switchedY(high: number): number {
+  return SWITCHED_Y[high];
+}
+
 /** A phase's current, or its rate if `point` holds slopes. */
 export function phaseCurrent(point: Point, leg: number): number {
   const axis = AXES[leg];
@@ -51,7 +57,7 @@ export function busCurrent(point: Point, high: number): number {
 
 export class Equations {
   readonly motor: Motor;
-  private readonly rs: number;
+  readonly rs: number;
   private readonly viscous: number;
   private readonly fan: number;
   private readonly inverseInertia: number;
@@ -91,13 +97,26 @@ export class Equations {
     slopes.currentY = inverse.xy * x + inverse.yy * y;
     if (mode.floating !== 0) this.float(slopes);
 
-    const load = mode.loadTorque + mode.friction + (this.viscous + this.fan * Math.abs(speed)) * speed;
-    slopes.speed = mode.held ? 0 : (motor.torque - load) * this.inverseInertia;
-    slopes.turns = speed * TURNS_PER_RADIAN;
+    slopes.speed = mode.held ? 0 : this.speedRate(motor.torque, speed);
+    slopes.turns = this.turnsRate(speed);
+    slopes.bus = this.busRate(bus, busCurrent(point, mode.high));
+  }
 
-    const charging = mode.supply > bus ? (mode.supply - bus) * this.supplyConductance : 0;
-    const braking = mode.braking ? bus * this.brakeConductance : 0;
-    slopes.bus = (charging - braking - busCurrent(point, mode.high)) * this.inverseCapacitance;
+  speedRate(torque: number, speed: number): number {
+    const { mode } = this;
+    const load = mode.loadTorque + mode.friction + (this.viscous + this.fan * Math.abs(speed)) * speed;
+    return (torque - load) * this.inverseInertia;
+  }
+
+  turnsRate(speed: number): number {
+    return speed * TURNS_PER_RADIAN;
+  }
+
+  /** `drawn` is the bridge's current. */
+  busRate(bus: number, drawn: number): number {
+    const { supply, braking } = this.mode;
+    const charging = supply > bus ? (supply - bus) * this.supplyConductance : 0;
+    return (charging - (braking ? bus * this.brakeConductance : 0) - drawn) * this.inverseCapacitance;
   }
 
   /** One step of Heun's method. `to` may be `from`. */

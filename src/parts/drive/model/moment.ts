@@ -32,7 +32,6 @@ export function firstMoment(): Moment {
       high: 0,
       floating: Legs.All,
       diodes: 0,
-      holding: 0,
       braking: false,
       held: false,
       friction: 0,
@@ -51,7 +50,6 @@ export function copyMoment(from: Moment, to: Moment): void {
   mode.high = from.mode.high;
   mode.floating = from.mode.floating;
   mode.diodes = from.mode.diodes;
-  mode.holding = from.mode.holding;
   mode.braking = from.mode.braking;
   mode.held = from.mode.held;
   mode.friction = from.mode.friction;

@@ -20,7 +20,7 @@ export interface Motor {
 }
 
 /** In the inverse-Γ form, which has all the leakage on the stator's side. */
-class InductionMotor implements Motor {
+export class InductionMotor implements Motor {
   readonly emf: Vector = { x: 0, y: 0 };
   readonly inverse: Motor['inverse'];
   torque: number = 0;
@@ -42,11 +42,18 @@ class InductionMotor implements Motor {
   }
 
   evaluate({ currentX, currentY, fluxX, fluxY, speed }: Point, slopes: Point): void {
-    const { emf, polePairs, rotorResistance, rotorDecay } = this;
-    const omega = polePairs * speed;
-    slopes.fluxX = emf.x = rotorResistance * currentX - rotorDecay * fluxX - omega * fluxY;
-    slopes.fluxY = emf.y = rotorResistance * currentY - rotorDecay * fluxY + omega * fluxX;
-    this.torque = 1.5 * polePairs * (fluxX * currentY - fluxY * currentX);
+    slopes.fluxX = this.emf.x = this.emfAlong(currentX, fluxX, -fluxY, speed);
+    slopes.fluxY = this.emf.y = this.emfAlong(currentY, fluxY, fluxX, speed);
+    this.torque = this.torqueAt(currentX, currentY, fluxX, fluxY);
+  }
+
+  /** One axis of it, which is also the flux's rate. `turned` is that axis of the flux, turned by 90°. */
+  emfAlong(current: number, flux: number, turned: number, speed: number): number {
+    return this.rotorResistance * current - this.rotorDecay * flux + this.polePairs * speed * turned;
+  }
+
+  torqueAt(currentX: number, currentY: number, fluxX: number, fluxY: number): number {
+    return 1.5 * this.polePairs * (fluxX * currentY - fluxY * currentX);
   }
 }
 

@@ -5,7 +5,7 @@
 import { lowestBit } from '../../../support/numbers.js';
 import { Equations, phaseCurrent } from './equations.js';
 import type { Mode } from './equations.js';
-import { Legs, flowing, hasSeveral, lasting } from './legs.js';
+import { Legs, along, hasSeveral, statesToZero } from './legs.js';
 import { States, copyMoment, firstMoment } from './moment.js';
 import type { Moment } from './moment.js';
 import { Point } from './point.js';
@@ -43,8 +43,8 @@ export class Plant {
   private readonly present: Moment = firstMoment();
   private readonly marked: Moment;
   /** The load has dry friction. */
-  private readonly rubs: boolean;
-  private readonly limit: StepLimit;
+  readonly rubs: boolean;
+  readonly limit: StepLimit;
   private readonly seen = new Point();
   private readonly seenSlopes = new Point();
 
@@ -81,6 +81,12 @@ export class Plant {
   get shorted(): number {
     const conducting = this.state.gated & ~this.controls.broken;
     return conducting & (conducting >> Legs.Shift);
+  }
+
+  /** Every leg conducts, every switch obeys, and the shaft is free. */
+  get isOrdinary(): boolean {
+    const { mode, controls } = this;
+    return (mode.floating | controls.broken | controls.open) === 0 && !mode.held && this.state.span !== States.Never;
   }
 
   /** Only what was marked is in snapshots. */
@@ -128,26 +134,45 @@ export class Plant {
       return;
     }
     this.step(states);
-    const flows = flowing(anchor);
-    this.settleLegs(flows);
+    this.settleLegs();
     if (this.rubs) this.settleShaft();
     this.equations.evaluate(anchor, this.slopes);
     if (mode.floating !== 0) this.startDiodes();
-    this.planStep(flows >> Legs.Shift);
+    this.planStep();
   }
 
   /**
-   * An edge at one switch's gate. Returns whether the anchor has to move: half of all edges only pass a current
-   * between a switch and the diode beside it, which changes no voltage.
+   * An edge at one switch's gate, so many states after the anchor. Returns whether the anchor has to move there: half
+   * of all edges only pass a current between a switch and the diode beside it, which changes no voltage.
    */
-  turnOver(switchBit: number): boolean {
+  turnOver(switchBit: number, states: number): boolean {
     const { mode } = this;
     const upper = (this.state.gated ^= switchBit) & ~this.controls.broken;
-    const lower = upper >> Legs.Shift;
     const leg = (switchBit | (switchBit >> Legs.Shift)) & Legs.All & ~mode.floating;
-    const quiet = leg & ((upper ^ lower) & leg ? ~(mode.high ^ upper) : mode.holding & ~upper);
-    mode.diodes = (mode.diodes & ~quiet) | (quiet & ~(upper | lower));
-    return quiet === 0;
+    if (((upper ^ (upper >> Legs.Shift)) & leg) === 0) return (upper & leg) !== 0 || !this.passToDiode(leg, states);
+    if (((mode.high ^ upper) & leg) !== 0) return true;
+    mode.diodes &= ~leg;
+    return false;
+  }
+
+  /** To the one on the side that the leg is at, if that would carry its current beyond `states`. */
+  private passToDiode(leg: number, states: number): boolean {
+    const { mode, state } = this;
+    if (leg === 0 || state.span === States.Never || this.forward(this.anchor, leg) < NOTHING) return false;
+    const lasts = this.diodeLasts(leg, state.span);
+    if (lasts <= states) return false;
+    state.span = lasts;
+    mode.diodes |= leg;
+    return true;
+  }
+
+  /** The current through the diode on the side that a leg is at, or its rate. */
+  private forward({ currentX, currentY }: Point, leg: number): number {
+    return ((this.mode.high & leg) === 0 ? 1 : -1) * along(leg, currentX, currentY);
+  }
+
+  private diodeLasts(leg: number, most: number): number {
+    return statesToZero(this.forward(this.anchor, leg), this.forward(this.slopes, leg) * this.secondsPerState, most);
   }
 
   private step(states: number): void {
@@ -156,16 +181,25 @@ export class Plant {
   }
 
   /** A leg with no switch on passes its current to a diode, and floats once that has fallen to zero. */
-  private settleLegs(flows: number): void {
+  private settleLegs(): void {
     const { mode, state } = this;
     const { open, broken } = this.controls;
     const upper = state.gated & ~broken;
     const lower = upper >> Legs.Shift;
-    const outward = flows >> Legs.Shift;
     const driven = (upper ^ lower) & Legs.All & ~open;
-    const crossed = mode.diodes & (mode.high ^ outward);
-    mode.diodes = (flows | outward) & Legs.All & ~(driven | open | mode.floating | crossed);
-    mode.high = (upper & driven) | (outward & mode.diodes);
+    let high = upper & driven;
+    let diodes = 0;
+    for (let left = Legs.All & ~(driven | open | mode.floating); left !== 0; left &= left - 1) {
+      const leg = left & -left;
+      const current = along(leg, this.anchor.currentX, this.anchor.currentY);
+      const side = current < 0 ? leg : 0;
+      const hasCrossed = (mode.diodes & leg & (mode.high ^ side)) !== 0;
+      if (hasCrossed || Math.abs(current) < NOTHING) continue;
+      diodes |= leg;
+      high |= side;
+    }
+    mode.high = high;
+    mode.diodes = diodes;
     mode.floating = Legs.All & ~(driven | mode.diodes);
     if (mode.floating !== 0) this.stopCurrents();
     if ((upper & lower) !== 0) state.troubled = true;
@@ -223,40 +257,25 @@ export class Plant {
     }
   }
 
-  /** `outward` has the legs whose current comes out of the motor. */
-  private planStep(outward: number): void {
+  /** The step ends at its limit, or where a diode's current or a rubbing shaft is about to reach zero. */
+  private planStep(): void {
     const { state, mode, anchor, slopes } = this;
-    let states = this.limit.at(anchor);
+    let states = this.limit.at(anchor.speed, anchor.fluxX, anchor.fluxY);
     const isFinite = Number.isFinite(slopes.currentX + slopes.currentY + slopes.speed + slopes.bus);
     const speed = Math.abs(anchor.speed);
     if (!(states >= 1 && isFinite && speed < RUNAWAY_SPEED)) {
       this.fail();
       return;
     }
-    const rightSide = ~(mode.high ^ outward);
-    mode.holding = rightSide & lasting(this, states);
-    if (this.rubs || (mode.diodes & ~mode.holding) !== 0) states = this.shorten(states, rightSide);
-    state.span = states;
-    if (speed < NOTHING && this.isAtRest()) {
-      state.span = States.Never;
-      mode.holding = 0;
-    }
+    for (let left = mode.diodes; left !== 0; left &= left - 1) states = this.diodeLasts(left & -left, states);
+    if (this.rubs) states = this.shaftLasts(states);
+    state.span = speed < NOTHING && this.isAtRest() ? States.Never : states;
   }
 
-  /** The step ends before its limit where a diode's current or a rubbing shaft is about to reach zero. */
-  private shorten(limit: number, rightSide: number): number {
-    const { mode, anchor, slopes, secondsPerState } = this;
-    let seconds = slopes.speed * mode.friction < 0 ? -anchor.speed / slopes.speed : Infinity;
-    for (let left = mode.diodes & ~mode.holding; left !== 0; left &= left - 1) {
-      const leg = lowestBit(left);
-      const rate = phaseCurrent(slopes, leg);
-      if ((mode.high >> leg) & 1 ? rate > 0 : rate < 0) {
-        seconds = Math.min(seconds, -phaseCurrent(anchor, leg) / rate);
-      }
-    }
-    const states = Math.max(1, Math.min(limit, Math.ceil(seconds / secondsPerState))) | 0;
-    if (states < limit) mode.holding = rightSide & lasting(this, states);
-    return states;
+  private shaftLasts(most: number): number {
+    const { anchor, slopes } = this;
+    if (slopes.speed * this.mode.friction >= 0) return most;
+    return Math.max(1, Math.min(most, Math.ceil(-anchor.speed / slopes.speed / this.secondsPerState))) | 0;
   }
 
   private isAtRest(): boolean {
@@ -279,7 +298,6 @@ export class Plant {
       if (!Number.isFinite(anchor[key])) anchor[key] = 0;
       this.slopes[key] = 0;
     }
-    this.mode.holding = 0;
     state.span = States.Never;
     state.troubled = true;
   }

@@ -1,5 +1,4 @@
 import type { Motor } from './motors.js';
-import type { Point } from './point.js';
 import type { PlantSpec } from './spec.js';
 
 const LONGEST_STEP = 50e-6;
@@ -58,7 +57,7 @@ export class StepLimit {
   }
 
   /** In whole states. It is 0 if the model can no longer follow. */
-  at({ speed, fluxX, fluxY }: Point): number {
+  at(speed: number, fluxX: number, fluxY: number): number {
     const rate = this.bySpeed * speed * speed + this.byFlux * (this.magnet + fluxX * fluxX + fluxY * fluxY);
     return rate <= this.fastest ? this.longest : (MOST_RADIANS / Math.sqrt(rate)) | 0;
   }

@@ -2,10 +2,9 @@ import type { Board } from '../../part.js';
 import { States } from '../model/moment.js';
 import type { Plant } from '../model/plant.js';
 import type { DriveSignal } from '../signals.js';
+import { PACE_MARGIN } from './leeway.js';
+import type { Leeway } from './leeway.js';
 import type { Sensor } from './output.js';
-
-/** A signal's pace at the anchor grows by less than this within the step. */
-export const PACE_MARGIN = 2;
 
 /** It is high once its signal has passed `rise`, and low again once that is below `fall`. */
 export interface Comparator {
@@ -25,20 +24,14 @@ export class Comparators implements Sensor {
   constructor(
     board: Board,
     private readonly plant: Plant,
-    readonly signal: DriveSignal,
+    private readonly signal: DriveSignal,
   ) {
     this.band = board.keep({ least: -Infinity, most: Infinity });
   }
 
   add(comparator: Comparator): void {
     this.all.push(comparator);
-    this.narrow();
-  }
-
-  /** How far the signal is from the nearest threshold, at the anchor. */
-  get room(): number {
-    const value = this.signal.read(this.plant, this.plant.anchor);
-    return Math.min(value - this.band.least, this.band.most - value);
+    this.findBand();
   }
 
   predict(now: number): number {
@@ -54,11 +47,20 @@ export class Comparators implements Sensor {
     const value = this.signal.read(this.plant, this.plant.look(now));
     const turned = this.all.filter(({ rise, fall, state }) => (state.isHigh ? value < fall : value > rise));
     for (const { state } of turned) state.isHigh = !state.isHigh;
-    this.narrow();
+    this.findBand();
     for (const { show } of turned) show();
   }
 
-  private narrow(): void {
+  narrow(leeway: Leeway): void {
+    const { plant, signal, band } = this;
+    if (signal.follows === undefined) leeway.close();
+    else {
+      const value = signal.read(plant, plant.anchor);
+      leeway.narrow(signal.follows, Math.min(value - band.least, band.most - value));
+    }
+  }
+
+  private findBand(): void {
     const { band } = this;
     band.least = -Infinity;
     band.most = Infinity;

@@ -1,4 +1,5 @@
 import type { Board, Level, Wire } from '../../part.js';
+import type { Leeway } from './leeway.js';
 
 /** A sensor's output, which a fault can make stick at what it last gave. */
 export interface Output {
@@ -15,6 +16,8 @@ export interface Sensor {
   /** The first state from `now` at which `update` has work, if one comes in the step. Times count from the anchor. */
   predict(now: number): number;
   update(now: number): void;
+  /** To what it can bear without being asked, if it can say. */
+  narrow(leeway: Leeway): void;
 }
 
 export class PinOutput implements Output {

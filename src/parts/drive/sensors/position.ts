@@ -2,6 +2,7 @@ import type { Board } from '../../part.js';
 import { States } from '../model/moment.js';
 import type { Plant } from '../model/plant.js';
 import { TURN } from '../model/vectors.js';
+import type { Leeway } from './leeway.js';
 import type { Sensor } from './output.js';
 
 /** When `speed·t + acceleration·t²/2` first reaches a distance that is not negative; Infinity if it turns back. */
@@ -50,6 +51,10 @@ export class PositionSensor implements Sensor {
       state.sector += Math.sign(sector - state.sector);
       this.show(state.sector);
     }
+  }
+
+  narrow(leeway: Leeway): void {
+    leeway.close();
   }
 
   private positionAt(now: number): number {

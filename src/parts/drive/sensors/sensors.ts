@@ -1,5 +1,5 @@
 /** The key `sensors`: wires each kind to the plant and to its pins. */
-import type { StockBoard } from '../../stock-board.js';
+import type { Board } from '../../part.js';
 import type { Course } from '../course.js';
 import type { Inverter } from '../inverter.js';
 import type { Plant } from '../model/plant.js';
@@ -10,7 +10,6 @@ import { SIGNALS, SIGNAL_NAMES } from '../signals.js';
 import type { DriveSignal } from '../signals.js';
 import { Comparators } from './comparators.js';
 import type { Comparator } from './comparators.js';
-import { Corridor } from './corridor.js';
 import { PinOutput } from './output.js';
 import type { Output, Sensor } from './output.js';
 import { PositionSensor } from './position.js';
@@ -28,10 +27,9 @@ export class Sensors {
   readonly outputs: Output[] = [];
   private readonly plant: Plant;
   private readonly bySignal = new Map<DriveSignal, Comparators>();
-  private corridor: Corridor | undefined = undefined;
 
   constructor(
-    private readonly board: StockBoard,
+    private readonly board: Board,
     entry: Entry,
     private readonly course: Course,
     private readonly inverter: Inverter,
@@ -151,8 +149,7 @@ export class Sensors {
     let comparators = this.bySignal.get(signal);
     if (!comparators) {
       this.bySignal.set(signal, (comparators = new Comparators(board, plant, signal)));
-      if (signal.follows === undefined) this.all.push(comparators);
-      else this.fitCorridor().add(comparators);
+      this.all.push(comparators);
     }
     const value = signal.read(plant, plant.anchor);
     const comparator = {
@@ -163,11 +160,6 @@ export class Sensors {
     };
     comparators.add(comparator);
     return comparator;
-  }
-
-  private fitCorridor(): Corridor {
-    if (!this.corridor) this.all.push((this.corridor = new Corridor(this.board, this.plant)));
-    return this.corridor;
   }
 
   private output(entry: Entry, group: string): PinOutput {
