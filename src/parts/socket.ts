@@ -1,6 +1,7 @@
 /** The Board that one part is given. */
 import type { Machine } from '../chip/machine.js';
 import type { Pin } from '../chip/pins/pins.js';
+import type { Timetable } from '../chip/pins/timetable.js';
 import { InputError } from '../support/input-error.js';
 import { hex } from '../support/numbers.js';
 import { Signal } from '../support/signal.js';
@@ -117,8 +118,8 @@ export class Socket implements StockBoard {
     );
   }
 
-  forecast(wires: readonly Wire[], outdated: () => void): Forecast {
-    return this.#bench.wiring.forecast(wires, outdated);
+  forecast(wires: readonly Wire[], timetable: Timetable, outdated: () => void): Forecast {
+    return this.#bench.wiring.forecast(wires, timetable, outdated);
   }
 
   probe(handler: () => void): Alarm {

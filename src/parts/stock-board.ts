@@ -6,15 +6,15 @@ export interface Forecast {
   /** Each wire's bit in a timetable. */
   readonly bits: readonly number[];
   /** Writes down what they will do from now on. */
-  tell(timetable: Timetable): void;
+  readonly tell: () => void;
 }
 
 /** What stock parts may use beyond what users' parts are promised. */
 export interface StockBoard extends Board {
   /** A shorter way to `now`. */
   readonly clock: { readonly now: number };
-  /** For up to eight wires. `outdated` is called when the last timetable no longer holds. */
-  forecast(wires: readonly Wire[], outdated: () => void): Forecast;
+  /** For up to eight wires. `outdated` is called when the timetable no longer holds. */
+  forecast(wires: readonly Wire[], timetable: Timetable, outdated: () => void): Forecast;
   /** An alarm that only looks: it is in no snapshot, and a restore cancels it. */
   probe(handler: () => void): Alarm;
   onRestore(listener: () => void): void;

@@ -4,6 +4,7 @@ import { levelsOf } from '../chip/pins/pin.js';
 import { Drive } from '../chip/pins/pins.js';
 import type { Pin } from '../chip/pins/pins.js';
 import { holdLevels } from '../chip/pins/timetable.js';
+import type { Timetable } from '../chip/pins/timetable.js';
 import { InputError } from '../support/input-error.js';
 import { pickByName } from '../support/names.js';
 import { Deferred } from './deferred.js';
@@ -93,18 +94,18 @@ export class Wiring {
   }
 
   /** Only the waveform generator knows its edges beforehand. Any other edge outdates the timetable. */
-  forecast(wires: readonly Wire[], outdated: () => void): Forecast {
+  forecast(wires: readonly Wire[], timetable: Timetable, outdated: () => void): Forecast {
     const { machine } = this;
     const pins = wires.map(({ name }) => machine.pins.get(name));
     const driver = pins[0].lazyDriver;
     if (driver && pins.every(({ lazyDriver }) => lazyDriver === driver)) {
       driver.replanned.subscribe(outdated);
-      return { bits: pins.map((pin) => driver.pins.indexOf(pin)), tell: (timetable) => driver.foretell(timetable) };
+      return { bits: pins.map((pin) => driver.pins.indexOf(pin)), tell: driver.forecaster(timetable) };
     }
     for (const pin of pins) pin.changed.subscribe(outdated);
     return {
       bits: pins.map((_, bit) => bit),
-      tell: (timetable) => holdLevels(timetable, machine.now, levelsOf(pins)),
+      tell: () => holdLevels(timetable, machine.now, levelsOf(pins)),
     };
   }
 

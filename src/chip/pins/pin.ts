@@ -26,9 +26,10 @@ export const enum Cell {
 export interface LazyDriver {
   /** By their bits in a timetable. */
   readonly pins: readonly Pin[];
-  /** What `foretell` last gave no longer holds. */
+  /** Every timetable is out of date. */
   readonly replanned: Signal;
-  foretell(timetable: Timetable): void;
+  /** Returns a function that writes down what the pins will do from then on. */
+  forecaster(timetable: Timetable): () => void;
   /** Brings its pins up to date. */
   refresh(): void;
   listenersChanged(): void;

@@ -7,6 +7,8 @@ export const enum Edge {
   None = 0x3fff_ffff,
   /** Those of six pins in one carrier period. */
   Most = 15,
+  /** V8 reaches an array quickest if it is too large for its heap, and a mask keeps the index within bounds. */
+  Room = 32,
 }
 
 /** What a few pins will do, as far as that is planned. It is plain data, and its times are those of `now`. */
@@ -15,13 +17,13 @@ export interface Timetable {
   /** A bit for each pin, at `from`. */
   levels: number;
   /** Each turns one pin over. Their times count from `from`, and None ends them. */
-  readonly edges: number[];
+  readonly edges: Int32Array;
   /** The next timetable comes then at the latest. */
   endsAt: number;
 }
 
 export function emptyTimetable(): Timetable {
-  return { from: 0, levels: 0, edges: Array.from({ length: Edge.Most + 1 }, () => Edge.None), endsAt: Infinity };
+  return { from: 0, levels: 0, edges: new Int32Array(Edge.Room).fill(Edge.None), endsAt: Infinity };
 }
 
 /** Starts it again with no edge planned. */

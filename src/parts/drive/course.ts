@@ -8,7 +8,8 @@ import type { Timetable } from '../../chip/pins/timetable.js';
 import { Signal } from '../../support/signal.js';
 import type { Alarm } from '../part.js';
 import type { StockBoard } from '../stock-board.js';
-import { Cruise } from './cruise.js';
+import { createCruise } from './cruise.js';
+import type { Cruise } from './cruise.js';
 import { States } from './model/moment.js';
 import { InductionMotor } from './model/motors.js';
 import type { Plant } from './model/plant.js';
@@ -34,7 +35,7 @@ export class Course {
   /** After each change. */
   readonly changed = new Signal();
   /** For each pin's bit in the timetable, the switch that it works. */
-  readonly switches = Array.from({ length: Edge.Pin + 1 }, () => 0);
+  readonly switches = new Int32Array(Edge.Room);
   readonly timetable: Timetable;
   private sensors: readonly Sensor[] = [];
   private readonly base: Progress;
@@ -57,8 +58,9 @@ export class Course {
     this.base = board.keep(startingProgress());
     this.leeway = new Leeway(plant);
     const { motor } = plant.equations;
+    const { timetable, switches, progress, leeway } = this;
     if (motor instanceof InductionMotor)
-      this.cruise = new Cruise(plant, motor, this.timetable, this.switches, this.progress, this.leeway);
+      this.cruise = createCruise(motor, { plant, timetable, switches, progress, leeway });
     this.alarm = board.alarm(() => this.ring());
     board.onRestore(() => this.rewind());
   }
@@ -163,7 +165,7 @@ export class Course {
       // What has stopped a cruise is no ordinary event.
       mayCruise &&= leeway.isOpen && plant.isOrdinary;
       if (!mayCruise || this.cruise === undefined) this.takeEvent();
-      else if (this.cruise.run(last)) this.move(0);
+      else if (this.cruise(last)) this.move(0);
       mayCruise = !mayCruise;
       this.findEvent();
     }

@@ -15,23 +15,25 @@ import type { Leeway } from './sensors/leeway.js';
 /** In amperes. */
 const LEAST_CURRENT = 1e-6;
 
-export class Cruise {
-  constructor(
-    private readonly plant: Plant,
-    private readonly motor: InductionMotor,
-    private readonly timetable: Timetable,
-    private readonly switches: readonly number[],
-    private readonly progress: Progress,
-    private readonly leeway: Leeway,
-  ) {}
+/** Goes at most `limit` states from the anchor. Returns true if it stopped at a new one that `Plant.move` must settle. */
+export type Cruise = (limit: number) => boolean;
 
-  /** Goes at most `limit` states from the anchor. Returns true if it stopped at a new one that `Plant.move` must settle. */
-  run(limit: number): boolean {
-    const { plant, motor, progress, switches, leeway } = this;
-    const { anchor, slopes, mode, state, equations, secondsPerState } = plant;
-    const { edges } = this.timetable;
-    const { rs } = equations;
-    const inverse = motor.inverse.xx;
+export interface Voyage {
+  readonly plant: Plant;
+  readonly timetable: Timetable;
+  readonly switches: Int32Array;
+  readonly progress: Progress;
+  readonly leeway: Leeway;
+}
+
+/** It is a closure so that V8 can compile the motor's figures in as constants. */
+export function createCruise(motor: InductionMotor, { plant, timetable, switches, progress, leeway }: Voyage): Cruise {
+  const { anchor, slopes, mode, state, equations, secondsPerState } = plant;
+  const { edges } = timetable;
+  const { rs } = equations;
+  const inverse = motor.inverse.xx;
+
+  return function cruise(limit) {
     let { currentX, currentY, fluxX, fluxY, speed, bus } = anchor;
     let { currentX: currentXRate, currentY: currentYRate, fluxX: emfX, fluxY: emfY } = slopes;
     let { speed: speedRate, bus: busRate } = slopes;
@@ -39,13 +41,14 @@ export class Cruise {
     let { span, gated } = state;
     let { nextEdge } = progress;
     // In states from the anchor.
-    let origin = (this.timetable.from - progress.anchorAt) | 0;
+    let origin = (timetable.from - progress.anchorAt) | 0;
     let reached = (progress.reached - progress.anchorAt) | 0;
     let left = limit | 0;
     let isUnsettled = false;
 
-    edges: while (edges[nextEdge] !== Edge.None) {
-      const edge = edges[nextEdge];
+    edges: for (;;) {
+      const edge = edges[nextEdge & (Edge.Room - 1)];
+      if (edge === Edge.None) break;
       let states = origin + (edge >> Edge.TimeShift);
       const switchBit = switches[edge & Edge.Pin];
       const leg = (switchBit | (switchBit >> Legs.Shift)) & Legs.All;
@@ -141,5 +144,5 @@ export class Cruise {
     progress.anchorAt += limit - left;
     progress.reached = progress.anchorAt + reached;
     return isUnsettled;
-  }
+  };
 }

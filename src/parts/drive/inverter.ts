@@ -39,7 +39,7 @@ export class Inverter {
       }),
     );
     this.brakeGate = brake.given && this.connectBrake(brakeKeys(brake));
-    this.forecast = board.forecast(this.gates, () => this.readGates());
+    this.forecast = board.forecast(this.gates, course.timetable, () => this.readGates());
     const { bits } = this.forecast;
     bits.forEach((bit, gate) => (course.switches[bit] = 1 << gate));
     this.gatedBy = Uint8Array.from({ length: 1 << bits.length }, (_, pins) =>
@@ -51,7 +51,7 @@ export class Inverter {
   readGates(): void {
     const { course } = this;
     course.beginChange();
-    this.forecast.tell(course.timetable);
+    this.forecast.tell();
     course.followTimetable(this.gatedBy[course.timetable.levels]);
     course.endChange();
   }

@@ -1,23 +1,11 @@
 import { Signal } from '../../../support/signal.js';
 import type { Core } from '../../core.js';
-import { levelsOf } from '../../pins/pin.js';
 import type { LazyDriver, Pin } from '../../pins/pin.js';
-import { holdLevels } from '../../pins/timetable.js';
 import type { Timetable } from '../../pins/timetable.js';
 import type { Alarm, Scheduler } from '../../scheduler.js';
-import { EdgeList } from './edge-list.js';
+import { forecaster } from './forecast.js';
+import type { Plan } from './plan.js';
 import type { Port6 } from './port6.js';
-
-/** What the waveform generator will put out, as far as it has planned. */
-export interface Plan {
-  /** The plan holds until just before this. */
-  readonly endsAt: number;
-  /** Brings the phases up to `now`, and returns their active outputs as bits of port 6. */
-  waveformAt(now: number): number;
-  nextChange(now: number): number;
-  /** Fills an EdgeList's slots with the edges that come after `now`, on a set of pins. */
-  listEdges(now: number, pins: number, slots: number[]): void;
-}
 
 /**
  * Puts the waveform on port 6. An edge is worth an alarm only if someone hears it; else the pins follow when asked.
@@ -28,7 +16,6 @@ export class GateEdges implements LazyDriver {
   readonly replanned = new Signal();
   private readonly scheduler: Scheduler;
   private readonly alarm: Alarm;
-  private readonly list = new EdgeList();
   private heard: boolean;
   /** The pins are right until then. */
   private staleAt: number = Infinity;
@@ -61,18 +48,8 @@ export class GateEdges implements LazyDriver {
     this.replanned.emit();
   }
 
-  foretell(timetable: Timetable): void {
-    const { port, plan, scheduler } = this;
-    const { now, clocked } = scheduler;
-    if (!port.carriesWaveform) {
-      holdLevels(timetable, now, levelsOf(this.pins));
-      return;
-    }
-    holdLevels(timetable, now, port.levelsFor(plan.waveformAt(clocked)));
-    if (!scheduler.clockRuns) return;
-    timetable.endsAt = now + (plan.endsAt - clocked);
-    plan.listEdges(clocked, port.generated, this.list.slots);
-    this.list.sortInto(timetable.edges);
+  forecaster(timetable: Timetable): () => void {
+    return forecaster(this.scheduler, this.port, this.plan, timetable);
   }
 
   othersChanged(): void {

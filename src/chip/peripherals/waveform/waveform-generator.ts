@@ -4,8 +4,8 @@ import type { Alarm, Scheduler } from '../../scheduler.js';
 import { WG_CONTROL, WG_OUTPUT } from '../../sfr/layouts.js';
 import type { Register } from '../../sfr/register.js';
 import { GateEdges } from './gate-edges.js';
-import type { Plan } from './gate-edges.js';
 import { PhaseDriver } from './phase-driver.js';
+import type { Plan } from './plan.js';
 import { PHASES } from './port6.js';
 import type { Port6 } from './port6.js';
 import { Protection } from './protection.js';
@@ -39,9 +39,9 @@ const AT_RESET = {
  * and from 1 up again, so each end shows for two states; an edge-aligned one has only the up count.
  */
 export class WaveformGenerator implements Peripheral, Plan {
+  readonly phases: readonly PhaseDriver[];
   private readonly scheduler: Scheduler;
   private readonly protection: Protection;
-  private readonly phases: readonly PhaseDriver[];
   private readonly control: Register;
   private readonly counter: Register;
   private readonly reload: Register;
@@ -75,7 +75,7 @@ export class WaveformGenerator implements Peripheral, Plan {
     this.state = keeper.keep({ ...AT_RESET, compares: new Int32Array(PHASES) });
     this.interrupt = interrupts.source('WG');
     this.alarm = scheduler.alarm(() => this.drive(this.catchUp()));
-    this.phases = Array.from({ length: PHASES }, (_, phase) => new PhaseDriver(keeper, phase));
+    this.phases = Array.from({ length: PHASES }, () => new PhaseDriver(keeper));
     this.edges = new GateEdges(core, port, this);
     this.compares = this.phases.map((_, phase) => sfrs.get(`WG_COMP${phase + 1}`));
     this.reload = sfrs.get('WG_RELOAD').behave({ write: (value) => this.writeReload(value) });
@@ -97,6 +97,10 @@ export class WaveformGenerator implements Peripheral, Plan {
     return this.state.turnAt;
   }
 
+  get deadTime(): number {
+    return this.state.deadTime;
+  }
+
   waveformAt(now: number): number {
     let waveform = 0;
     for (let phase = 0; phase < PHASES; phase++) {
@@ -112,12 +116,6 @@ export class WaveformGenerator implements Peripheral, Plan {
       if (change < next) next = change;
     }
     return next;
-  }
-
-  listEdges(now: number, pins: number, slots: number[]): void {
-    const { deadTime, turnAt } = this.state;
-    for (let phase = 0; phase < PHASES; phase++)
-      this.phases[phase].listEdges(now, turnAt, deadTime, pins, slots);
   }
 
   reset(): void {

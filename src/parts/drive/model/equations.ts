@@ -1,6 +1,6 @@
 /** The winding, the shaft and the DC link, for one position of the switches and diodes. */
 import { lowestBit } from '../../../support/numbers.js';
-import { Legs, hasSeveral } from './legs.js';
+import { Legs, TABLE_LENGTH, hasSeveral } from './legs.js';
 import { createMotor } from './motors.js';
 import type { Motor } from './motors.js';
 import { Point } from './point.js';
@@ -26,7 +26,7 @@ export interface Mode {
 
 /** The voltage vector for each volt of the bus, by the set of high legs. */
 function switched(part: keyof Vector): Float64Array {
-  return Float64Array.from({ length: Legs.All + 1 }, (_, high) => {
+  return Float64Array.from({ length: TABLE_LENGTH }, (_, high) => {
     const axes = AXES.filter((_axis, leg) => (high >> leg) & 1);
     return (2 / 3) * axes.reduce((total, axis) => total + axis[part], 0);
   });
@@ -37,11 +37,11 @@ const SWITCHED_Y = switched('y');
 const TURNS_PER_RADIAN = 1 / TURN;
 
 export function switchedX(high: number): number {
-  return SWITCHED_X[high];
+  return SWITCHED_X[high & Legs.All];
 }
 
 export function switchedY(high: number): number {
-  return SWITCHED_Y[high];
+  return SWITCHED_Y[high & Legs.All];
 }
 
 /** A phase's current, or its rate if `point` holds slopes. */
