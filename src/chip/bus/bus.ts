@@ -259,7 +259,9 @@ export class Bus {
   }
 
   private takesShortCut(address: number): boolean {
-    return address < Address.Otprom && (this.attentionWords.getUint16(address, true) & Attention.Watched) === 0;
+    return (
+      address < Address.Otprom && (this.attentionWords.getUint16(address, true) & Attention.Watched) === 0
+    );
   }
 
   private attendedRead(address: number, size: Size): number {
@@ -287,8 +289,9 @@ export class Bus {
     let value = read === undefined ? this.words.getUint16(address, true) & size : read(address, size);
     if (external !== undefined) this.dataCycles?.endAccess(value);
     if (this.substitute !== undefined) value = this.substitute(address, size, value);
-    const noticed = Attention.ReportUnwritten * 0x101 | Attention.Watched;
-    if ((this.attentionWords.getUint16(address, true) & noticed & size) !== 0) this.noticeRead(address, size, value);
+    const noticed = (Attention.ReportUnwritten * 0x101) | Attention.Watched;
+    if ((this.attentionWords.getUint16(address, true) & noticed & size) !== 0)
+      this.noticeRead(address, size, value);
     return value;
   }
 

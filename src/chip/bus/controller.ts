@@ -160,7 +160,8 @@ export class BusController implements DataCycles {
   /** Takes the way that the graph has for a demand at `time`, and returns its delay. */
   private follow(place: number, time: number): number {
     const states = time - this.state.cpuAt;
-    const way = states < LONGER_THAN_ANY_GAP ? this.graph.find(this.situation, place, states | 0) : Graph.NoRow;
+    const way =
+      states < LONGER_THAN_ANY_GAP ? this.graph.find(this.situation, place, states | 0) : Graph.NoRow;
     if (way === Graph.NoRow) return NO_WAY;
     this.situation = this.ways[way + Way.To];
     return this.ways[way + Way.Delay];

@@ -71,7 +71,9 @@ export class Pin {
   }
 
   get isHeard(): boolean {
-    return this.changed.observed || this.redriven.observed || (this.fought.observed && this.partsLevel !== 'z');
+    return (
+      this.changed.observed || this.redriven.observed || (this.fought.observed && this.partsLevel !== 'z')
+    );
   }
 
   get level(): Level {

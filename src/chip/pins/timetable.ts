@@ -33,4 +33,3 @@ export function holdLevels(timetable: Timetable, from: number, levels: number): 
   timetable.edges[0] = Edge.None;
   timetable.endsAt = Infinity;
 }
-

@@ -105,7 +105,11 @@ export class Register {
   private offerShortCuts(): void {
     const { bus, sfr, address, size, afterRead } = this;
     const slot = sfrSlot(address, size);
-    bus.sfrReads[slot] = afterRead ? () => this.read(size) : (this.onRead ?? this.computed ?? (() => this.value));
-    bus.sfrWrites[slot] = sfr.readOnly ? () => undefined : (this.onWrite ?? ((value) => (this.value = value)));
+    bus.sfrReads[slot] = afterRead
+      ? () => this.read(size)
+      : (this.onRead ?? this.computed ?? (() => this.value));
+    bus.sfrWrites[slot] = sfr.readOnly
+      ? () => undefined
+      : (this.onWrite ?? ((value) => (this.value = value)));
   }
 }

@@ -10,6 +10,7 @@ import type { Alarm } from '../part.js';
 import type { StockBoard } from '../stock-board.js';
 import { createCruise } from './cruise.js';
 import type { Cruise } from './cruise.js';
+import { Extremes } from './extremes.js';
 import { States } from './model/moment.js';
 import { InductionMotor } from './model/motors.js';
 import type { Plant } from './model/plant.js';
@@ -22,16 +23,8 @@ import type { Sensor } from './sensors/output.js';
 /** It bounds the work that is lost when the plan changes. */
 const MOST_ROUNDS_AHEAD = 24;
 
-/** Follows the plant from anchor to anchor, back and forth. */
-export interface Onlooker {
-  moved(): void;
-  /** The plant as it stands has become the base. */
-  marked(): void;
-  rewound(): void;
-}
-
 export class Course {
-  onlooker: Onlooker | undefined = undefined;
+  readonly extremes = new Extremes();
   /** After each change. */
   readonly changed = new Signal();
   /** For each pin's bit in the timetable, the switch that it works. */
@@ -58,11 +51,14 @@ export class Course {
     this.base = board.keep(startingProgress());
     this.leeway = new Leeway(plant);
     const { motor } = plant.equations;
-    const { timetable, switches, progress, leeway } = this;
+    const { timetable, switches, progress, leeway, extremes } = this;
     if (motor instanceof InductionMotor)
-      this.cruise = createCruise(motor, { plant, timetable, switches, progress, leeway });
+      this.cruise = createCruise(motor, { plant, timetable, switches, progress, leeway, extremes });
     this.alarm = board.alarm(() => this.ring());
-    board.onRestore(() => this.rewind());
+    board.onRestore(() => {
+      this.leeway.close();
+      this.rewind();
+    });
   }
 
   get anchorAt(): number {
@@ -95,14 +91,17 @@ export class Course {
     return this.plant.look(this.catchUp());
   }
 
-  /** Whatever acts on the plant or its sensors does so between this and `endChange`. Returns what `catchUp` does. */
-  beginChange(): number {
-    const states = this.catchUp();
+  clearExtremes(): void {
+    this.catchUp();
+    this.extremes.clear(this.clock.now);
+  }
+
+  /** Whatever acts on the plant or its sensors does so between this and `endChange`. */
+  beginChange(): void {
+    this.catchUp();
     this.changes++;
-    if (this.plant.state.span !== States.Never) return states;
     // At rest any time will do, and this one keeps the counts small.
-    this.progress.anchorAt = this.clock.now;
-    return 0;
+    if (this.plant.state.span === States.Never) this.progress.anchorAt = this.clock.now;
   }
 
   endChange(): void {
@@ -113,11 +112,11 @@ export class Course {
     this.findEvent();
     copyProgress(progress, this.base);
     this.plant.mark();
-    this.onlooker?.marked();
+    if (this.extremes.wanted !== 0) this.extremes.mark();
     // With no plan, each edge comes unforeseen.
     if (endsAt !== Infinity) this.run(endsAt - 1, true);
     const alertAt = progress.alert === States.Never ? Infinity : progress.anchorAt + progress.alert;
-    const next = Math.min(alertAt, progress.eventAt);
+    const next = alertAt < progress.eventAt ? alertAt : progress.eventAt;
     if (next < endsAt) this.alarm.at(next);
     else if (this.alarm.armed) this.alarm.cancel();
     if (this.changed.observed) this.changed.emit();
@@ -138,8 +137,10 @@ export class Course {
   followTimetable(gated: number): void {
     const before = this.plant.state.gated;
     this.progress.nextEdge = 0;
-    for (let off = before & ~gated; off !== 0; off &= off - 1) this.turnOver(off & -off, this.statesTo(this.clock.now));
-    for (let on = gated & ~before; on !== 0; on &= on - 1) this.turnOver(on & -on, this.statesTo(this.clock.now));
+    for (let off = before & ~gated; off !== 0; off &= off - 1)
+      this.turnOver(off & -off, this.statesTo(this.clock.now));
+    for (let on = gated & ~before; on !== 0; on &= on - 1)
+      this.turnOver(on & -on, this.statesTo(this.clock.now));
   }
 
   private statesTo(time: number): number {
@@ -152,7 +153,8 @@ export class Course {
     const { span } = this.plant.state;
     const edge = timetable.edges[progress.nextEdge];
     const edgeAt = edge === Edge.None ? Infinity : timetable.from + (edge >> Edge.TimeShift);
-    progress.eventAt = span !== States.Never && progress.anchorAt + span < edgeAt ? progress.anchorAt + span : edgeAt;
+    progress.eventAt =
+      span !== States.Never && progress.anchorAt + span < edgeAt ? progress.anchorAt + span : edgeAt;
   }
 
   /** Through all that happens up to `limit`, and at it. */
@@ -163,7 +165,7 @@ export class Course {
       const last = Math.min(this.statesTo(limit), isAhead ? progress.alert : States.Never);
       if (progress.eventAt - progress.anchorAt > last) return;
       // What has stopped a cruise is no ordinary event.
-      mayCruise &&= leeway.isOpen && plant.isOrdinary;
+      mayCruise &&= leeway.isOpen && plant.isOrdinary && this.extremes.areBasic;
       if (!mayCruise || this.cruise === undefined) this.takeEvent();
       else if (this.cruise(last)) this.move(0);
       mayCruise = !mayCruise;
@@ -203,8 +205,8 @@ export class Course {
       if (due < alert) alert = due;
     }
     progress.alert = alert;
-    this.onlooker?.moved();
-    if (alert !== States.Never || this.onlooker !== undefined) leeway.close();
+    if (this.extremes.wanted !== 0) this.extremes.note(this.plant);
+    if (alert !== States.Never) leeway.close();
     else {
       leeway.open();
       for (let index = 0; index < sensors.length && leeway.isOpen; index++) sensors[index].narrow(leeway);
@@ -214,8 +216,10 @@ export class Course {
   private rewind(): void {
     copyProgress(this.base, this.progress);
     this.plant.rewind();
-    this.leeway.close();
-    this.onlooker?.rewound();
+    if (this.progress.alert !== States.Never) this.leeway.close();
+    if (this.extremes.wanted === 0) return;
+    this.run(Math.min(this.extremes.since, this.clock.now), false);
+    this.extremes.rewind();
   }
 
   /** Sensors' pins change only here, which is after all the gate edges of a state. */

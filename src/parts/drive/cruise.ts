@@ -5,8 +5,9 @@
  */
 import { Edge } from '../../chip/pins/timetable.js';
 import type { Timetable } from '../../chip/pins/timetable.js';
+import type { Extremes } from './extremes.js';
 import { switchedX, switchedY } from './model/equations.js';
-import { Legs, along, statesToZero } from './model/legs.js';
+import { Legs, TABLE_LENGTH, along, statesToZero } from './model/legs.js';
 import type { InductionMotor } from './model/motors.js';
 import type { Plant } from './model/plant.js';
 import type { Progress } from './progress.js';
@@ -24,14 +25,19 @@ export interface Voyage {
   readonly switches: Int32Array;
   readonly progress: Progress;
   readonly leeway: Leeway;
+  readonly extremes: Extremes;
 }
 
 /** It is a closure so that V8 can compile the motor's figures in as constants. */
-export function createCruise(motor: InductionMotor, { plant, timetable, switches, progress, leeway }: Voyage): Cruise {
+export function createCruise(
+  motor: InductionMotor,
+  { plant, timetable, switches, progress, leeway, extremes }: Voyage,
+): Cruise {
   const { anchor, slopes, mode, state, equations, secondsPerState } = plant;
   const { edges } = timetable;
   const { rs } = equations;
   const inverse = motor.inverse.xx;
+  const figures = new Float64Array(TABLE_LENGTH);
 
   return function cruise(limit) {
     let { currentX, currentY, fluxX, fluxY, speed, bus } = anchor;
@@ -94,7 +100,8 @@ export function createCruise(motor: InductionMotor, { plant, timetable, switches
         emfY = motor.emfAlong(currentY, fluxY, fluxX, speed);
         currentXRate = inverse * (bus * legsX - rs * currentX - emfX);
         currentYRate = inverse * (bus * legsY - rs * currentY - emfY);
-        speedRate = equations.speedRate(motor.torqueAt(currentX, currentY, fluxX, fluxY), speed);
+        figures[3] = motor.torqueAt(currentX, currentY, fluxX, fluxY);
+        speedRate = equations.speedRate(figures[3], speed);
         busRate = equations.busRate(bus, 1.5 * (legsX * currentX + legsY * currentY));
         span = plant.limit.at(speed, fluxX, fluxY);
 
@@ -111,7 +118,11 @@ export function createCruise(motor: InductionMotor, { plant, timetable, switches
         const diode = legs & -legs;
         const sign = (nextHigh & diode) === 0 ? 1 : -1;
         const forward = sign * along(diode, currentX, currentY);
-        const lasts = statesToZero(forward, sign * along(diode, currentXRate, currentYRate) * secondsPerState, span);
+        const lasts = statesToZero(
+          forward,
+          sign * along(diode, currentXRate, currentYRate) * secondsPerState,
+          span,
+        );
         if (lasts <= states) break edges;
         isUnsettled = forward < LEAST_CURRENT;
         span = lasts;
@@ -120,6 +131,13 @@ export function createCruise(motor: InductionMotor, { plant, timetable, switches
       reached = states;
       nextEdge++;
       if (isUnsettled) break;
+      if (extremes.wanted !== 0 && nextHigh !== high) {
+        figures[0] = currentX;
+        figures[1] = currentY;
+        figures[2] = speed;
+        figures[4] = bus;
+        extremes.noteBasic(figures);
+      }
       high = nextHigh;
       mode.diodes = idle;
     }

@@ -43,7 +43,10 @@ export class Inverter {
     const { bits } = this.forecast;
     bits.forEach((bit, gate) => (course.switches[bit] = 1 << gate));
     this.gatedBy = Uint8Array.from({ length: 1 << bits.length }, (_, pins) =>
-      bits.reduce((gated, bit, gate) => (((pins >> bit) & 1) === levels[gate] ? gated | (1 << gate) : gated), 0),
+      bits.reduce(
+        (gated, bit, gate) => (((pins >> bit) & 1) === levels[gate] ? gated | (1 << gate) : gated),
+        0,
+      ),
     );
   }
 

@@ -86,7 +86,11 @@ export class Plant {
   /** Every leg conducts, every switch obeys, and the shaft is free. */
   get isOrdinary(): boolean {
     const { mode, controls } = this;
-    return (mode.floating | controls.broken | controls.open) === 0 && !mode.held && this.state.span !== States.Never;
+    return (
+      (mode.floating | controls.broken | controls.open) === 0 &&
+      !mode.held &&
+      this.state.span !== States.Never
+    );
   }
 
   /** Only what was marked is in snapshots. */
@@ -149,7 +153,8 @@ export class Plant {
     const { mode } = this;
     const upper = (this.state.gated ^= switchBit) & ~this.controls.broken;
     const leg = (switchBit | (switchBit >> Legs.Shift)) & Legs.All & ~mode.floating;
-    if (((upper ^ (upper >> Legs.Shift)) & leg) === 0) return (upper & leg) !== 0 || !this.passToDiode(leg, states);
+    if (((upper ^ (upper >> Legs.Shift)) & leg) === 0)
+      return (upper & leg) !== 0 || !this.passToDiode(leg, states);
     if (((mode.high ^ upper) & leg) !== 0) return true;
     mode.diodes &= ~leg;
     return false;
@@ -172,7 +177,11 @@ export class Plant {
   }
 
   private diodeLasts(leg: number, most: number): number {
-    return statesToZero(this.forward(this.anchor, leg), this.forward(this.slopes, leg) * this.secondsPerState, most);
+    return statesToZero(
+      this.forward(this.anchor, leg),
+      this.forward(this.slopes, leg) * this.secondsPerState,
+      most,
+    );
   }
 
   private step(states: number): void {

@@ -38,8 +38,7 @@ export class Comparators implements Sensor {
     const { plant, signal, band } = this;
     const { span } = plant.state;
     const value = signal.read(plant, plant.anchor);
-    const reach =
-      span === States.Never ? 0 : PACE_MARGIN * signal.pace(plant) * span * plant.secondsPerState;
+    const reach = span === States.Never ? 0 : PACE_MARGIN * signal.pace(plant) * span * plant.secondsPerState;
     return value - reach >= band.least && value + reach <= band.most ? States.Never : this.search(now, span);
   }
 
