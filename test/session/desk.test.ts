@@ -64,7 +64,7 @@ test('an editor stops at a failed step, saves the run, and opens it with its sou
 
 test('a run that a signal ends is saved too, and a dump gets its listing back', async () => {
   const path = folderWith({ 'a.hex': ':0220800027FE39\n:00000001FF\n' });
-  const flags = ['--speed', '0.01', '--vcd', path('v'), '--save', path('saved'), '--json', '-'];
+  const flags = ['--speed', '0.01', '--trace', path('v'), '--save', path('saved'), '--json', '-'];
   const { child, exited } = startMcs96('run', path('a.hex'), ...flags);
   await eventually(() => existsSync(path('v')) && readFileSync(path('v')).length > 0);
   child.kill('SIGTERM');
