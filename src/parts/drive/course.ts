@@ -21,7 +21,7 @@ import { Leeway } from './sensors/leeway.js';
 import type { Sensor } from './sensors/output.js';
 
 /** It bounds the work that is lost when the plan changes. */
-const MOST_ROUNDS_AHEAD = 24;
+const MOST_STEPS_AHEAD = 16;
 
 export class Course {
   readonly extremes = new Extremes();
@@ -54,7 +54,8 @@ export class Course {
     const { timetable, switches, progress, leeway, extremes } = this;
     if (motor instanceof InductionMotor)
       this.cruise = createCruise(motor, { plant, timetable, switches, progress, leeway, extremes });
-    this.alarm = board.alarm(() => this.ring());
+    const serve = (): void => this.serveSensors();
+    this.alarm = board.alarm(() => this.change(serve));
     board.onRestore(() => {
       this.leeway.close();
       this.rewind();
@@ -96,41 +97,28 @@ export class Course {
     this.extremes.clear(this.clock.now);
   }
 
-  /** Whatever acts on the plant or its sensors does so between this and `endChange`. */
-  beginChange(): void {
+  /** Whatever acts on the plant, its timetable or its sensors does so through this. */
+  change(act: () => void): void {
     this.catchUp();
-    this.changes++;
     // At rest any time will do, and this one keeps the counts small.
     if (this.plant.state.span === States.Never) this.progress.anchorAt = this.clock.now;
-  }
-
-  endChange(): void {
-    if (--this.changes > 0) return;
-    const { progress } = this;
-    const { endsAt } = this.timetable;
-    progress.reached = this.clock.now;
-    this.findEvent();
-    copyProgress(progress, this.base);
-    this.plant.mark();
-    if (this.extremes.wanted !== 0) this.extremes.mark();
-    // With no plan, each edge comes unforeseen.
-    if (endsAt !== Infinity) this.run(endsAt - 1, true);
-    const alertAt = progress.alert === States.Never ? Infinity : progress.anchorAt + progress.alert;
-    const next = alertAt < progress.eventAt ? alertAt : progress.eventAt;
-    if (next < endsAt) this.alarm.at(next);
-    else if (this.alarm.armed) this.alarm.cancel();
-    if (this.changed.observed) this.changed.emit();
+    this.changes++;
+    try {
+      act();
+    } finally {
+      if (--this.changes === 0) this.setOut();
+    }
   }
 
   /** Lets `act` change the plant's controls. */
   control(act: () => void): void {
-    this.beginChange();
-    act();
-    const states = this.statesTo(this.clock.now);
-    this.plant.obey(states);
-    this.progress.anchorAt += states;
-    this.askSensors();
-    this.endChange();
+    this.change(() => {
+      act();
+      const states = this.statesTo(this.clock.now);
+      this.plant.obey(states);
+      this.progress.anchorAt += states;
+      this.askSensors();
+    });
   }
 
   /** Within a change, after the timetable has been written anew. `gated` is the set of switches that are now on. */
@@ -141,6 +129,26 @@ export class Course {
       this.turnOver(off & -off, this.statesTo(this.clock.now));
     for (let on = gated & ~before; on !== 0; on &= on - 1)
       this.turnOver(on & -on, this.statesTo(this.clock.now));
+  }
+
+  /** Makes the present the base, and runs ahead from it. */
+  private setOut(): void {
+    const { progress } = this;
+    const { endsAt } = this.timetable;
+    const { now } = this.clock;
+    progress.reached = now;
+    this.findEvent();
+    copyProgress(progress, this.base);
+    this.plant.mark();
+    if (this.extremes.wanted !== 0) this.extremes.mark();
+    // With no plan, each edge comes unforeseen.
+    const farthest = now + MOST_STEPS_AHEAD * this.plant.limit.longest;
+    if (endsAt !== Infinity) this.run(endsAt <= farthest ? endsAt - 1 : farthest, true);
+    const alertAt = progress.alert === States.Never ? Infinity : progress.anchorAt + progress.alert;
+    const next = alertAt < progress.eventAt ? alertAt : progress.eventAt;
+    if (next < endsAt) this.alarm.at(next);
+    else if (this.alarm.armed) this.alarm.cancel();
+    if (this.changed.observed) this.changed.emit();
   }
 
   private statesTo(time: number): number {
@@ -161,7 +169,7 @@ export class Course {
   private run(limit: number, isAhead: boolean): void {
     const { progress, plant, leeway } = this;
     let mayCruise = true;
-    for (let rounds = isAhead ? MOST_ROUNDS_AHEAD : -1; rounds !== 0; rounds--) {
+    for (;;) {
       const last = Math.min(this.statesTo(limit), isAhead ? progress.alert : States.Never);
       if (progress.eventAt - progress.anchorAt > last) return;
       // What has stopped a cruise is no ordinary event.
@@ -223,11 +231,10 @@ export class Course {
   }
 
   /** Sensors' pins change only here, which is after all the gate edges of a state. */
-  private ring(): void {
+  private serveSensors(): void {
     const { sensors, progress, clock } = this;
     const { due } = progress;
     const { state } = this.plant;
-    this.beginChange();
     for (let index = 0; index < sensors.length; index++) {
       // A sensor's pin may have moved the anchor.
       if (due[index] > this.statesTo(clock.now)) continue;
@@ -241,6 +248,5 @@ export class Course {
     }
     progress.alert = States.Never;
     for (let index = 0; index < due.length; index++) progress.alert = Math.min(progress.alert, due[index]);
-    this.endChange();
   }
 }

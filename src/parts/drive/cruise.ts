@@ -1,10 +1,11 @@
 /**
- * An induction motor's ordinary gate edges: no leg floats, and nothing is near a limit. This takes the
- * steps that `Plant.turnOver` and `Plant.move` would, with their equations and to the same bits, but holds the plant in
- * local variables, since V8 boxes every fraction in an object. It leaves all else to them.
+ * An induction motor's ordinary gate edges: no leg floats, and nothing is near a limit. This takes the steps that
+ * `Plant.turnOver` and `Plant.move` would, with their equations and to the same bits, but holds the plant in local
+ * variables, since V8 boxes every fraction in an object. It leaves all else to them.
  */
 import { Edge } from '../../chip/pins/timetable.js';
 import type { Timetable } from '../../chip/pins/timetable.js';
+import { Figure } from './extremes.js';
 import type { Extremes } from './extremes.js';
 import { switchedX, switchedY } from './model/equations.js';
 import { Legs, TABLE_LENGTH, along, statesToZero } from './model/legs.js';
@@ -63,6 +64,7 @@ export function createCruise(
       const idle = ~(upper | lower) & Legs.All;
       if (states > left || states >= span || (upper & lower) !== 0) break;
 
+      // With both its switches off, a leg is at the rail whose diode carries its current.
       let side = upper & leg;
       if ((idle & leg) !== 0) {
         const current = along(leg, currentX, currentY);
@@ -71,6 +73,7 @@ export function createCruise(
       }
       const nextHigh = (high & ~leg) | side;
       if (nextHigh !== high) {
+        // Heun's method: the trial point, the step, and the slopes at the new anchor.
         const seconds = states * secondsPerState;
         const half = seconds / 2;
         const x = currentX + seconds * currentXRate;
@@ -100,8 +103,8 @@ export function createCruise(
         emfY = motor.emfAlong(currentY, fluxY, fluxX, speed);
         currentXRate = inverse * (bus * legsX - rs * currentX - emfX);
         currentYRate = inverse * (bus * legsY - rs * currentY - emfY);
-        figures[3] = motor.torqueAt(currentX, currentY, fluxX, fluxY);
-        speedRate = equations.speedRate(figures[3], speed);
+        figures[Figure.Torque] = motor.torqueAt(currentX, currentY, fluxX, fluxY);
+        speedRate = equations.speedRate(figures[Figure.Torque], speed);
         busRate = equations.busRate(bus, 1.5 * (legsX * currentX + legsY * currentY));
         span = plant.limit.at(speed, fluxX, fluxY);
 
@@ -114,6 +117,7 @@ export function createCruise(
           span > 0
         );
       }
+      // The step ends where a diode's current does.
       for (let legs = nextHigh === high ? idle & leg : idle; legs !== 0 && !isUnsettled; legs &= legs - 1) {
         const diode = legs & -legs;
         const sign = (nextHigh & diode) === 0 ? 1 : -1;
@@ -132,10 +136,10 @@ export function createCruise(
       nextEdge++;
       if (isUnsettled) break;
       if (extremes.wanted !== 0 && nextHigh !== high) {
-        figures[0] = currentX;
-        figures[1] = currentY;
-        figures[2] = speed;
-        figures[4] = bus;
+        figures[Figure.CurrentX] = currentX;
+        figures[Figure.CurrentY] = currentY;
+        figures[Figure.Speed] = speed;
+        figures[Figure.Bus] = bus;
         extremes.noteBasic(figures);
       }
       high = nextHigh;

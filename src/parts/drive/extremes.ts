@@ -12,6 +12,15 @@ const [SPEED, TORQUE, CURRENT1, CURRENT_PEAK, BUS_VOLTAGE, BUS_CURRENT, TERMINAL
 /** The signals that `noteBasic` leaves out, a bit for each. */
 const DERIVED = (1 << CURRENT_PEAK) | (1 << BUS_CURRENT) | (0b111 << TERMINAL1);
 
+/** The places in what `noteBasic` is given. */
+export const enum Figure {
+  CurrentX,
+  CurrentY,
+  Speed,
+  Torque,
+  Bus,
+}
+
 /** The least and the greatest that each signal has been at an anchor, in SI units. They are no part of the state. */
 export class Extremes {
   /** A bit for each signal that is looked at. With none, nothing is noted. */
@@ -63,16 +72,16 @@ export class Extremes {
       this.widen(TERMINAL1 + leg, equations.terminal(anchor, leg));
   }
 
-  /** For an anchor at which no leg floats. `figures` has its current's two axes, its speed, torque and bus. */
+  /** For an anchor at which no leg floats. */
   noteBasic(figures: Float64Array): void {
-    const x = figures[0];
-    const y = figures[1];
+    const x = figures[Figure.CurrentX];
+    const y = figures[Figure.CurrentY];
     this.widen(CURRENT1, along(0b001, x, y));
     this.widen(CURRENT1 + 1, along(0b010, x, y));
     this.widen(CURRENT1 + 2, along(0b100, x, y));
-    this.widen(SPEED, figures[2]);
-    this.widen(TORQUE, figures[3]);
-    this.widen(BUS_VOLTAGE, figures[4]);
+    this.widen(SPEED, figures[Figure.Speed]);
+    this.widen(TORQUE, figures[Figure.Torque]);
+    this.widen(BUS_VOLTAGE, figures[Figure.Bus]);
   }
 
   private widen(index: number, value: number): void {

@@ -21,6 +21,10 @@ export class Inverter {
   private readonly forecast: Forecast;
   /** The set of switches that are on, by the levels of a timetable. */
   private readonly gatedBy: Uint8Array;
+  private readonly renew = (): void => {
+    this.forecast.tell();
+    this.course.followTimetable(this.gatedBy[this.course.timetable.levels]);
+  };
 
   constructor(
     private readonly board: StockBoard,
@@ -52,11 +56,7 @@ export class Inverter {
 
   /** Once the plant has its first anchor, and whenever the gates' timetable no longer holds. */
   readGates(): void {
-    const { course } = this;
-    course.beginChange();
-    this.forecast.tell();
-    course.followTimetable(this.gatedBy[course.timetable.levels]);
-    course.endChange();
+    this.course.change(this.renew);
   }
 
   /** A short that has ended within its own state was only pins changing one by one. */

@@ -152,6 +152,7 @@ describe.each(SEEDS)('under random use of the waveform generator, from seed %i',
     const [plain, watched] = benches.map(({ value }) => SIGNALS.map((name) => value(`drive.${name}`)));
     expect(watched).toEqual(plain);
     expect(trips[1]).toEqual(trips[0]);
+    expect(benches[1].machine.save().units).toEqual(benches[0].machine.save().units);
   });
 });
 

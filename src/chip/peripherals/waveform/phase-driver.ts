@@ -27,6 +27,7 @@ export class PhaseDriver {
   /** Both outputs are inactive until the next plan. */
   turnOff(): void {
     this.state.side = Side.Neither;
+    this.state.liveAt = 0;
     this.hold();
   }
 

@@ -36,7 +36,7 @@ export function timeConstants(
 
 /** How far from an anchor one step stays accurate. */
 export class StepLimit {
-  private readonly longest: number;
+  readonly longest: number;
   /** Squared rates, in radians a state: for each (rad/s)² of the shaft, each Vs² of flux, and that limit steps. */
   private readonly bySpeed: number;
   private readonly byFlux: number;
