@@ -50,12 +50,13 @@ function isUnchanged(live: unknown, saved: unknown): boolean {
     return live === saved;
   }
   if (ArrayBuffer.isView(live)) return sameNumbers(live as NumberArray, saved as NumberArray);
-  if (Array.isArray(live) && live.length !== (saved as unknown[]).length) return false;
-  const [entries, old] = [Object.entries(live), saved as Record<string, unknown>];
-  return (
-    entries.length === Object.keys(old).length &&
-    entries.every(([key, value]) => isUnchanged(value, old[key]))
-  );
+  if (Array.isArray(live)) {
+    const items = saved as unknown[];
+    return live.length === items.length && live.every((item, index) => isUnchanged(item, items[index]));
+  }
+  const [now, old] = [live, saved] as Record<string, unknown>[];
+  const keys = Object.keys(now);
+  return keys.length === Object.keys(old).length && keys.every((key) => isUnchanged(now[key], old[key]));
 }
 
 export class StateKeeper {

@@ -2,6 +2,9 @@ import type { Input } from '../chip/input.js';
 import type { Machine, Step } from '../chip/machine.js';
 import type { Snapshot } from '../chip/state.js';
 import { Signal } from '../support/signal.js';
+import { PackedLines } from './packed-lines.js';
+import { PackedSnapshot } from './packed-snapshot.js';
+import { tagged, untagged } from './tagged.js';
 
 const DEFAULT_HISTORY_BYTES = 64 * 1024 * 1024;
 
@@ -11,8 +14,8 @@ const WORK_PER_CHECKPOINT = 400_000;
 const ALARM_WORK = 10;
 const INTERRUPT_WORK = 70;
 const INPUT_WORK = 200;
-/** What these cost the process, with room for those that have been dropped and not yet collected. */
-const CHECKPOINT_BYTES = 24_000;
+/** What these count for against the limit, beyond their packed bytes. It is ample, to leave V8's heap room. */
+const CHECKPOINT_BYTES = 12_000;
 const INPUT_BYTES = 1000;
 
 export interface Checkpoint {
@@ -33,13 +36,36 @@ export interface Past {
   readonly log: StampedInput[];
 }
 
+interface KeptCheckpoint extends Omit<Checkpoint, 'snapshot'> {
+  readonly snapshot: PackedSnapshot;
+  /** What all the inputs before it count for. */
+  readonly logBytes: number;
+}
+
+/** What the host has done to bring the machine this far, in instructions. */
+export function workOf({ cpu, core }: Machine, inputs: number): number {
+  return (
+    cpu.state.instructions +
+    ALARM_WORK * core.scheduler.rung +
+    INTERRUPT_WORK * core.interrupts.taken +
+    INPUT_WORK * inputs
+  );
+}
+
+function lineOf(stamped: StampedInput): string {
+  return JSON.stringify(tagged(stamped));
+}
+
+function stampedOf(line: string): StampedInput {
+  return untagged(JSON.parse(line)) as StampedInput;
+}
+
 function inputBytes(input: Input): number {
   return INPUT_BYTES + ('bytes' in input ? input.bytes.length : 0);
 }
 
-function checkpointBytes({ snapshot }: Checkpoint, earlier: Checkpoint | undefined): number {
-  const own = snapshot.pages.filter((page, index) => page !== earlier?.snapshot.pages[index]);
-  return own.reduce((sum, page) => sum + page.byteLength, CHECKPOINT_BYTES);
+function checkpointBytes({ snapshot }: KeptCheckpoint): number {
+  return CHECKPOINT_BYTES + snapshot.bytes;
 }
 
 /**
@@ -58,13 +84,17 @@ export class History {
   kept: boolean = false;
 
   private wanted: boolean = false;
-  private checkpoints: Checkpoint[] = [];
+  private checkpoints: KeptCheckpoint[] = [];
   /** One more checkpoint, close to where the user is stepping backward. */
-  private bookmark: Checkpoint | undefined;
-  private log: StampedInput[] = [];
-  private forgottenInputs: number = 0;
+  private bookmark: KeptCheckpoint | undefined;
+  /** A line for each stamped input. */
+  private log: PackedLines = new PackedLines();
   /** The next entry of `log` to apply. */
   private cursor: number = 0;
+  /** That entry, once it has been unpacked. */
+  private next: StampedInput | undefined;
+  /** What the entries before `cursor` count for, forgotten ones too. */
+  private logBytes: number = 0;
   private present: number = 0;
   private bytes: number = 0;
   private workAtCheckpoint: number = 0;
@@ -86,6 +116,11 @@ export class History {
 
   get size(): number {
     return this.bytes;
+  }
+
+  /** Whether the input that is being applied comes from the log. */
+  get isRepeating(): boolean {
+    return this.applyingLog;
   }
 
   begin(): void {
@@ -135,8 +170,10 @@ export class History {
     if (from && (machine.now > time || machine.now < from.time)) {
       this.present = this.end;
       machine.replaying = true;
-      machine.restore(from.snapshot);
-      this.cursor = from.inputs - this.forgottenInputs;
+      machine.restore(from.snapshot.unpack());
+      this.cursor = from.inputs;
+      this.next = undefined;
+      this.logBytes = from.logBytes;
       this.arrive();
     }
     while (machine.now < time) this.run(time);
@@ -151,11 +188,12 @@ export class History {
   }
 
   private adopt({ checkpoints, log }: Past): void {
-    this.checkpoints = checkpoints;
-    this.log = log;
-    this.cursor = log.length;
-    for (const { input } of log) this.bytes += inputBytes(input);
-    checkpoints.forEach((each, index) => (this.bytes += checkpointBytes(each, checkpoints[index - 1])));
+    for (const { time, inputs, snapshot } of checkpoints) {
+      while (this.cursor < inputs) this.append(log[this.cursor]);
+      const packed = new PackedSnapshot(snapshot, this.checkpoints.at(-1)?.snapshot);
+      this.keep({ time, inputs, logBytes: this.logBytes, snapshot: packed });
+    }
+    while (this.cursor < log.length) this.append(log[this.cursor]);
   }
 
   private bookmarkTimeUpTo(time: number): number {
@@ -164,16 +202,24 @@ export class History {
 
   private nextHalt(): number {
     if (!this.machine.replaying) return Infinity;
-    return this.cursor < this.log.length ? this.log[this.cursor].time : this.present;
+    return this.peek()?.time ?? this.present;
+  }
+
+  private peek(): StampedInput | undefined {
+    return this.cursor < this.log.length ? (this.next ??= stampedOf(this.log.at(this.cursor))) : undefined;
   }
 
   private arrive(): void {
-    const { machine, log } = this;
+    const { machine } = this;
     if (machine.replaying) {
       this.applyingLog = true;
       try {
-        while (this.cursor < log.length && log[this.cursor].time <= machine.now)
-          machine.apply(log[this.cursor++].input);
+        for (let due; (due = this.peek()) && due.time <= machine.now;) {
+          this.cursor++;
+          this.next = undefined;
+          this.logBytes += inputBytes(due.input);
+          machine.apply(due.input);
+        }
       } finally {
         this.applyingLog = false;
       }
@@ -189,14 +235,7 @@ export class History {
   }
 
   private work(): number {
-    const { cpu, core } = this.machine;
-    const inputs = this.forgottenInputs + this.cursor;
-    return (
-      cpu.state.instructions +
-      ALARM_WORK * core.scheduler.rung +
-      INTERRUPT_WORK * core.interrupts.taken +
-      INPUT_WORK * inputs
-    );
+    return workOf(this.machine, this.cursor);
   }
 
   private record(input: Input): void {
@@ -204,16 +243,22 @@ export class History {
     if (this.machine.replaying) this.dropFuture();
     // The input has not taken effect yet, so a checkpoint here is a true one.
     if (this.bytes > this.limit) this.checkpoint();
-    this.cursor = this.log.push({ time: this.machine.now, input });
-    this.bytes += inputBytes(input);
+    this.append({ time: this.machine.now, input });
+  }
+
+  private append(stamped: StampedInput): void {
+    const bytes = inputBytes(stamped.input);
+    this.cursor = this.log.add(lineOf(stamped)) + 1;
+    this.logBytes += bytes;
+    this.bytes += bytes;
   }
 
   private dropFuture(): void {
     const { machine, checkpoints } = this;
-    const dropped = this.log.splice(this.cursor).map(({ input }) => input);
+    const dropped = this.log.cut(this.cursor).map((line) => stampedOf(line).input);
     for (const input of dropped) this.bytes -= inputBytes(input);
     while (checkpoints[checkpoints.length - 1].time > machine.now) {
-      this.bytes -= checkpointBytes(checkpoints[checkpoints.length - 1], checkpoints.at(-2));
+      this.bytes -= checkpointBytes(checkpoints[checkpoints.length - 1]);
       checkpoints.pop();
     }
     this.bookmark = undefined;
@@ -222,36 +267,35 @@ export class History {
     this.futureDropped.emit(dropped);
   }
 
-  private capture(): Checkpoint {
-    const snapshot = this.machine.save(this.checkpoints.at(-1)?.snapshot);
-    return { time: this.machine.now, inputs: this.forgottenInputs + this.cursor, snapshot };
+  private capture(): KeptCheckpoint {
+    const snapshot = PackedSnapshot.of(this.machine, this.checkpoints.at(-1)?.snapshot);
+    return { time: this.machine.now, inputs: this.cursor, logBytes: this.logBytes, snapshot };
+  }
+
+  private keep(checkpoint: KeptCheckpoint): void {
+    this.checkpoints.push(checkpoint);
+    this.bytes += checkpointBytes(checkpoint);
   }
 
   private checkpoint(): void {
-    const { checkpoints } = this;
-    const checkpoint = this.capture();
-    this.bytes += checkpointBytes(checkpoint, checkpoints.at(-1));
-    checkpoints.push(checkpoint);
+    this.keep(this.capture());
     this.workAtCheckpoint = this.work();
-    while (this.bytes > this.limit && checkpoints.length > 1) this.forgetOldest();
+    while (this.bytes > this.limit && this.checkpoints.length > 1) this.forgetOldest();
   }
 
   private forgetOldest(): void {
     const [oldest, next] = this.checkpoints;
     this.checkpoints.shift();
-    // What is freed is the oldest one's version of the pages that the next one changed.
-    this.bytes -= checkpointBytes(oldest, next);
-    const forgotten = this.log.splice(0, next.inputs - this.forgottenInputs);
-    for (const { input } of forgotten) this.bytes -= inputBytes(input);
-    this.forgottenInputs = next.inputs;
-    this.cursor -= forgotten.length;
+    this.log.forget(next.inputs);
+    // The next one now holds all the memory, so what is freed is the oldest one's version of what it changed.
+    this.bytes -= checkpointBytes(next) + next.logBytes - oldest.logBytes;
     if (this.bookmark && this.bookmark.time <= next.time) this.bookmark = undefined;
   }
 
   private clear(): void {
     this.checkpoints = [];
     this.bookmark = undefined;
-    this.log = [];
-    this.cursor = this.forgottenInputs = this.bytes = 0;
+    this.log = new PackedLines();
+    this.cursor = this.logBytes = this.bytes = 0;
   }
 }

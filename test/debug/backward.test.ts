@@ -190,6 +190,26 @@ describe('history', () => {
     expect(target.history.size).toBeLessThan(302_000);
   });
 
+  it('replays the inputs that it still has, after forgetting hundreds and dropping a future', async () => {
+    const { target, machine, setWord, word } = debug(PROGRAM);
+    target.history.limit = 1_000_000;
+    const count = async (from: number, to: number, offset: number) => {
+      for (let i = from; i < to; i++) {
+        setWord('TICKS', offset + i);
+        await target.continue({ until: 10_000 * (i + 1) });
+      }
+    };
+    await count(0, 1500, 0);
+    target.history.seek(11_995_000);
+    await count(1200, 1400, 5000);
+    const [present, end] = [machine.save(), machine.now];
+    expect(target.history.start).toBeGreaterThan(5_000_000);
+    const ticksAt = (time: number) => (target.history.seek(time), word('TICKS'));
+    expect([9_005_000, 13_005_000, 11_505_000].map(ticksAt)).toEqual([900, 6300, 1150]);
+    await target.continue({ until: end });
+    expect(machine.save()).toEqual(present);
+  });
+
   it('lists the last instructions and comes back', async () => {
     const { target, machine } = await stoppedAt('LOOP', LONG);
     const present = machine.save();

@@ -105,6 +105,27 @@ describe.each([
     expect(both()).toEqual([23, 12]);
   });
 
+  test('is saved from a replay through the place where its past was changed', async () => {
+    const session = await open(folderWith({ 'main.a96': program('STAY: SJMP STAY') })('main.a96'));
+    const { target } = session;
+    const write = async (address, until) => {
+      target.writeMemory(address, Uint8Array.of(1));
+      await target.continue({ until });
+    };
+    target.writeMemory(0x60, new Uint8Array(4));
+    await write(0x60, 1000);
+    await write(0x61, 2000);
+    target.history.seek(500);
+    await write(0x62, 3000);
+    await write(0x63, 4000);
+    target.history.seek(100);
+    target.history.seek(2500);
+    const opened = await reopen(change(await session.save()));
+    opened.target.history.seek(100);
+    opened.target.history.seek(2000);
+    expect([...opened.target.readMemory(0x60, 4)]).toEqual([1, 0, 1, 0]);
+  });
+
   test('follows the timeline of a snapshot, and a reload', async () => {
     const { session, path } = await original();
     const { target } = session;

@@ -1,22 +1,26 @@
 import type { Input } from '../../chip/input.js';
 import type { Machine } from '../../chip/machine.js';
-import type { Snapshot } from '../../chip/state.js';
 import type { Debugger } from '../../debug/debugger.js';
+import { workOf } from '../../debug/history.js';
 import type { Checkpoint, Past, StampedInput } from '../../debug/history.js';
+import { PackedLines } from '../../debug/packed-lines.js';
+import { PackedSnapshot } from '../../debug/packed-snapshot.js';
 import { PROGRESS_INLET } from '../../scenario/outcome.js';
 import { InputError } from '../../support/input-error.js';
 import { inputText, stampedInput } from './input-text.js';
-import { PackedLines } from './packed-lines.js';
 
 interface Landmark {
   readonly time: number;
   /** The last entry before it. */
   readonly head: number;
-  readonly snapshot: Snapshot;
+  readonly work: number;
+  readonly snapshot: PackedSnapshot;
 }
 
 const NONE = -1;
 const LANDMARK_STATES = 1 << 20;
+/** In instructions. Nearly all of a long run's landmarks are dropped again, so making more would only make garbage. */
+const LANDMARK_WORK = 1_600_000;
 const MOST_LANDMARKS = 128;
 const MOST_MEGABYTES = 48;
 /** What an entry counts for, beyond its text. */
@@ -34,9 +38,9 @@ export class Journal {
   private texts: PackedLines = new PackedLines();
   /** For each entry that does not follow the one that was made before it. */
   private readonly forks = new Map<number, number>();
+  /** For each entry where timelines part, the next one on the timeline that history holds. */
+  private readonly turns = new Map<number, number>();
   private bytes: number = 0;
-  /** For the inputs that history still holds, and may apply again. */
-  private readonly entries = new WeakMap<Input, number>();
   private landmarks: Landmark[] = [];
 
   /** At power-on, once all that can affect the chip has been built. */
@@ -44,38 +48,38 @@ export class Journal {
     this.machine = machine;
     this.state = machine.keep({ head: NONE });
     this.mark();
-    this.units = this.landmarks[0].snapshot.units.length - 1;
-    machine.inputs.subscribe((input) => this.note(input, machine.now));
+    this.units = this.landmarks[0].snapshot.unpack().units.length - 1;
+    machine.inputs.subscribe((input) =>
+      history.isRepeating ? this.follow(input) : this.note(input, machine.now),
+    );
     sliceEnded.subscribe(() => machine.replaying || this.markIfDue());
     history.futureDropped.subscribe(() => (this.landmarks = this.onTimeline(this.chain())));
   }
 
   /** For a machine that will be brought to this input's time by a snapshot, and so will not hear it. */
   note(input: Input, time: number): void {
-    if (this.isFull || (input.kind === 'inlet' && input.inlet === PROGRESS_INLET)) return;
+    if (!this.keeps(input)) return;
     const { state } = this;
-    const known = this.machine.replaying ? this.entries.get(input) : undefined;
-    if (known !== undefined) {
-      state.head = known;
-      return;
-    }
     const text = inputText({ time, input });
     const entry = this.texts.add(text);
-    if (state.head !== entry - 1) this.forks.set(entry, state.head);
+    if (state.head !== entry - 1) {
+      this.forks.set(entry, state.head);
+      this.turns.set(state.head, entry);
+    }
     state.head = entry;
-    this.entries.set(input, entry);
     this.bytes += ENTRY_BYTES + text.length;
     if (this.bytes > MOST_MEGABYTES << 20) this.texts = new PackedLines();
   }
 
   markIfDue(): void {
-    if (this.machine.now >= this.landmarks[this.landmarks.length - 1].time + LANDMARK_STATES) this.mark();
+    const { time, work } = this.landmarks[this.landmarks.length - 1];
+    if (this.machine.now >= time + LANDMARK_STATES && this.work >= work + LANDMARK_WORK) this.mark();
   }
 
   mark(): void {
     const { machine, landmarks } = this;
-    const snapshot = machine.save(landmarks.at(-1)?.snapshot);
-    landmarks.push({ time: machine.now, head: this.state.head, snapshot });
+    const snapshot = PackedSnapshot.of(machine, landmarks.at(-1)?.snapshot);
+    landmarks.push({ time: machine.now, head: this.state.head, work: this.work, snapshot });
     if (landmarks.length <= MOST_LANDMARKS) return;
     // The recent past is visited most, so its landmarks stay closest together.
     const loss = (index: number): number =>
@@ -97,7 +101,7 @@ export class Journal {
       checkpoints: this.onTimeline(chain).map(({ time, head, snapshot }) => ({
         time,
         inputs: counts.get(head) ?? 0,
-        snapshot,
+        snapshot: snapshot.unpack(),
       })),
     };
   }
@@ -105,12 +109,26 @@ export class Journal {
   /** The timeline, for history to begin with. */
   past(): Past {
     if (this.isFull) return { checkpoints: [], log: [] };
-    const log = this.chain().map((entry) => {
-      const stamped = this.stamped(entry);
-      this.entries.set(stamped.input, entry);
-      return stamped;
+    const chain = this.chain();
+    chain.forEach((entry, index) => {
+      const before = index === 0 ? NONE : chain[index - 1];
+      if (this.turns.has(before)) this.turns.set(before, entry);
     });
-    return { checkpoints: this.timeline().checkpoints, log };
+    return { checkpoints: this.timeline().checkpoints, log: chain.map((entry) => this.stamped(entry)) };
+  }
+
+  private keeps(input: Input): boolean {
+    return !this.isFull && !(input.kind === 'inlet' && input.inlet === PROGRESS_INLET);
+  }
+
+  /** History applies an input again, so it has its entry already. */
+  private follow(input: Input): void {
+    const { state } = this;
+    if (this.keeps(input)) state.head = this.turns.get(state.head) ?? state.head + 1;
+  }
+
+  private get work(): number {
+    return workOf(this.machine, this.texts.length);
   }
 
   private get isFull(): boolean {
