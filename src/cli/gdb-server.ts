@@ -10,6 +10,7 @@ import { Session } from '../session/session.js';
 import type { Log } from '../support/log.js';
 import { openPanel } from './dap.js';
 import { ExitStatus } from './exit-status.js';
+import { collectGarbageSooner } from './heap.js';
 import type { ServerFlags } from './server-flags.js';
 import type { StopSignal } from './signals.js';
 
@@ -69,6 +70,7 @@ export async function withGdbServer(
   try {
     await session.open(signalled);
     if (!session.isOpen) return;
+    collectGarbageSooner();
     if (history !== undefined) session.target.history.limit = history;
     const elf = servedElf(session.target, () => elfPath ?? session.scratch.path(`${session.name}.elf`));
     const stub = { log, elf, local: options.local, saveRun: () => session.save() };

@@ -43,7 +43,7 @@ export class CueQueue {
   add(cue: Uint8Array): void {
     const count = carriesBytes(cue[0]) ? cue.length - 1 : Number(cue.length === 5);
     if (count <= 0) return;
-    this.state.cues.push(Buffer.from(cue).toString('latin1'));
+    this.state.cues.push(Buffer.from(cue.buffer, cue.byteOffset, cue.length).toString('latin1'));
     this.state.count += count;
   }
 

@@ -39,7 +39,10 @@ export function carriesBytes(kind: Cue): boolean {
 }
 
 export function bytesCue(kind: Cue, bytes: Uint8Array): Buffer {
-  return Buffer.concat([Uint8Array.of(kind), bytes]);
+  // Not from Node's pool, whose slabs would outlive the young generation at a stream's pace.
+  const cue = Buffer.alloc(1 + bytes.length, kind);
+  cue.set(bytes, 1);
+  return cue;
 }
 
 export function valueCue(kind: Cue, value: number = 0): Buffer {
