@@ -7,8 +7,8 @@ import type { Stop } from './stop.js';
  */
 export type Motion<Result = Stop> = Generator<number, Result, undefined>;
 
-/** How long the event loop may go unserved. */
-const BURST_MS = 2;
+/** How long the event loop may go unserved, and so how long a Ctrl-C may wait. */
+const BURST_MS = 1;
 
 interface Running {
   readonly motion: Motion;
