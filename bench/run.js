@@ -166,27 +166,35 @@ async function start() {
   report('Start to listening', figure, '4 x');
 }
 
+/** The highest resident size in each of the spans of seconds, under a debugger and with input that never ends. */
+function peaks(root, args, spans) {
+  return attached(serveWith(root, ...args), async (gdb, { child, megabytes }) => {
+    const text = 'The quick brown fox. '.repeat(1000);
+    const feed = () => child.stdin.write(text, (error) => error || feed());
+    child.stdin.on('error', () => child.stdin.destroy());
+    child.stdout.resume();
+    feed();
+    const results = [];
+    for (const span of spans) {
+      results.push(Math.max(...(await repeat(span, () => gdb.runFor(1000).then(megabytes)))).toFixed(0));
+    }
+    return results.join(', ');
+  });
+}
+
 async function memory() {
-  // Long enough for history to reach its limit.
-  const seconds = 60;
-  const args = [ECHO, '--serial', 'stdio,tx=P2.0,rx=P2.1,baud=9600', '--speed', 'max', '--vcd', devNull];
-  const peaks = (root, ...spans) =>
-    attached(serveWith(root, ...args), async (gdb, { child, megabytes }) => {
-      const text = 'The quick brown fox. '.repeat(1000);
-      const feed = () => child.stdin.write(text, (error) => error || feed());
-      child.stdin.on('error', () => child.stdin.destroy());
-      child.stdout.resume();
-      feed();
-      const results = [];
-      for (const span of spans) {
-        results.push(Math.max(...(await repeat(span, () => gdb.runFor(1000).then(megabytes)))).toFixed(0));
-      }
-      return results;
-    });
-  const [first, later] = await peaks(PRESENT, seconds, 9 * seconds);
-  const [released] = await peaks(firstRelease(), seconds);
-  const figure = `${first} MB in ${seconds} s (first release ${released}), ${later} MB in ${10 * seconds} s`;
-  report('Memory: history, VCD, serial', figure, '150 MB, and level');
+  const stream = [ECHO, '--serial', 'stdio,tx=P2.0,rx=P2.1,baud=9600', '--speed', 'max', '--vcd', devNull];
+  // A minute is long enough for history to reach its limit.
+  for (const [work, args, minutes] of [
+    ['Memory: history', [DRIVE], [1, 2]],
+    ['Memory: history, VCD, serial', stream, [1, 5, 10]],
+  ]) {
+    const spans = minutes.map((end, index) => 60 * (end - (minutes[index - 1] ?? 0)));
+    const ours = await peaks(PRESENT, args, spans);
+    const released = await peaks(firstRelease(), args, spans);
+    const figure = `${ours} MB by minute ${minutes.join(', ')}; first release ${released}`;
+    report(work, figure, 'the first release, and level');
+  }
 }
 
 const SECTIONS = {
