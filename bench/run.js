@@ -142,7 +142,7 @@ async function latency() {
       return work(async () => [await gdb.runFor(50), await milliseconds(() => gdb.request('bs'))]);
     });
   const rounds = await afterAMinute(PRESENT, (ours) =>
-    afterAMinute(firstRelease(), (theirs) => repeat(21, async () => [await ours(), await theirs()])),
+    afterAMinute(firstRelease(), (theirs) => repeat(101, async () => [await ours(), await theirs()])),
   );
   [
     ['Ctrl-C at full speed', '20 ms'],
