@@ -1,14 +1,15 @@
 // Joins the compiled modules into the mcs96 command, since loading them one by one would take most of its start-up
 // time; and the panel's page with its libraries, so that it needs nothing from the network.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, copyFileSync, readFileSync, rmSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import Module, { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const COMMAND = join(ROOT, 'dist/bin/mcs96.cjs');
+const BUNDLE = join(ROOT, 'dist/bin/command.cjs');
 const PAGE_LIBRARIES = ['uplot', '@xterm/xterm', '@xterm/addon-fit'];
 
 function licenceOf(name) {
@@ -30,13 +31,20 @@ function keepBytecode() {
   });
 }
 
+/** The launcher then holds one copy of it, with one byte for each character. esbuild has escaped all but regular expressions and comments. */
+function wrapInAscii() {
+  const escape = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  const source = readFileSync(BUNDLE, 'utf8').replace(/^#!.*/, '');
+  writeFileSync(BUNDLE, Module.wrap(source.replace(/[\x80-\uffff]/g, escape)));
+}
+
 // V8 would take stale bytecode for any source of the same length.
 rmSync(join(ROOT, 'dist/bin/command.bytecode'), { force: true });
 await Promise.all([
   build({
     absWorkingDir: join(ROOT, 'dist'),
     entryPoints: ['cli/main.js'],
-    outfile: 'bin/command.cjs',
+    outfile: BUNDLE,
     bundle: true,
     packages: 'external',
     platform: 'node',
@@ -56,6 +64,7 @@ await Promise.all([
     banner: { js: notices, css: notices },
   }),
 ]).catch(() => process.exit(1));
+wrapInAscii();
 copyFileSync(join(ROOT, 'scripts/launcher.cjs'), COMMAND);
 chmodSync(COMMAND, 0o755);
 keepBytecode();

@@ -3,17 +3,13 @@
 // compiling would take a quarter of the start-up. Any other version of V8 refuses that bytecode, and compiles as usual.
 'use strict';
 const { existsSync, readFileSync } = require('node:fs');
-const { wrap } = require('node:module');
 const { join } = require('node:path');
 const { Script } = require('node:vm');
 
 const filename = join(__dirname, 'command.cjs');
 const bytecode = join(__dirname, 'command.bytecode');
 const cachedData = existsSync(bytecode) ? readFileSync(bytecode) : undefined;
-const script = new Script(wrap(readFileSync(filename, 'utf8').replace(/^#!.*/, '')), {
-  filename,
-  cachedData,
-});
+const script = new Script(readFileSync(filename, 'latin1'), { filename, cachedData });
 script.runInThisContext()({}, require, {}, filename, __dirname);
 
 module.exports = { script, bytecode };

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { PanelOpener } from '../dap/debuggee.js';
+import { collectGarbageSooner } from './heap.js';
 import { abortably, stopSignal } from './signals.js';
 
 /** The two faces do not know each other, so they are joined here. */
@@ -12,6 +13,7 @@ export function addDapCommand(program: Command): void {
     .description('be a debug adapter on standard input and output, for an editor to start')
     .action(async () => {
       const { serveStdio } = await import('../dap/stdio.js');
+      collectGarbageSooner();
       await serveStdio({ stopped: stopSignal(), abortably }, openPanel);
     });
 }
