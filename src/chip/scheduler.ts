@@ -235,7 +235,7 @@ export class Scheduler {
     return sooner < last ? sooner : last;
   }
 
-  private ring(now: number): void {
+  private readonly ring = (now: number): void => {
     this.cpuTime = now;
     try {
       do {
@@ -250,7 +250,7 @@ export class Scheduler {
       this.cpuTime = -1;
       this.jumpTo(now);
     }
-  }
+  };
 
   private jumpTo(time: number): void {
     this.horizon = time;

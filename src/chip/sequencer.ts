@@ -32,7 +32,7 @@ export class Sequencer {
   ) {}
 
   /** Unless `singly`, instructions run on up to the next event, or `until`. */
-  advance(until: number, singly: boolean): Step {
+  readonly advance = (until: number, singly: boolean): Step => {
     const { scheduler, interrupts, power } = this.core;
     const { mode } = power.state;
     const { psw, held } = this.cpu.state;
@@ -46,7 +46,7 @@ export class Sequencer {
     else scheduler.wait(until);
     this.settle();
     return step;
-  }
+  };
 
   private execute(until: number, singly: boolean): Step {
     const { lastExecuted, cpu } = this;

@@ -281,7 +281,7 @@ export class Bus {
   }
 
   /** For an access that is neither plain nor has a short cut. */
-  readArea(requested: number, size: Size): number {
+  readonly readArea = (requested: number, size: Size): number => {
     const address = this.aligned(requested, size);
     const area = this.areaAt(address);
     const { external, read } = area;
@@ -293,7 +293,7 @@ export class Bus {
     if ((this.attentionWords.getUint16(address, true) & noticed & size) !== 0)
       this.noticeRead(address, size, value);
     return value;
-  }
+  };
 
   private noticeRead(address: number, size: Size, value: number): void {
     if (this.attentionWords.getUint16(address, true) & (Attention.ReportUnwritten * 0x101) & size) {
@@ -302,7 +302,7 @@ export class Bus {
     this.announce('read', this.origin, address, size, value);
   }
 
-  writeArea(requested: number, size: Size, value: number): void {
+  readonly writeArea = (requested: number, size: Size, value: number): void => {
     const address = this.aligned(requested, size);
     const area = this.areaAt(address);
     if (area.external !== undefined) {
@@ -318,7 +318,7 @@ export class Bus {
       this.store(address, value & 0xff);
       if (size === Size.Word) this.store(address + 1, value >> 8);
     }
-  }
+  };
 
   private aligned(address: number, size: Size): number {
     if (size === Size.Byte || (address & 1) === 0) return address;

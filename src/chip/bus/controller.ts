@@ -109,15 +109,15 @@ export class BusController implements DataCycles {
   }
 
   /** As a jump, a call, a return or an interrupt's entry ends. */
-  reload(target: number): void {
+  readonly reload = (target: number): void => {
     const { state } = this;
     if (!this.isExternal(target) && this.isAtRest()) return;
     const time = this.requestTime(REFILL_STATES);
     if (this.follow(placeOf(Demand.Jump, target), time) === NO_WAY) this.reloadAnew(target, time);
     else state.cpuAt = time;
-  }
+  };
 
-  beginAccess(timing: BoardTiming, address: number, size: Size, writing: boolean): void {
+  readonly beginAccess = (timing: BoardTiming, address: number, size: Size, writing: boolean): void => {
     const { signals } = this;
     const wide = signals.widthOf(timing) === 16;
     const length = size === Size.Word ? 2 : 1;
@@ -136,7 +136,7 @@ export class BusController implements DataCycles {
       time += states;
     }
     this.queue.freeAt = this.state.cpuAt = time;
-  }
+  };
 
   endAccess(value: number): void {
     if (this.dataCycles.length > 0) this.tellOfData(value);

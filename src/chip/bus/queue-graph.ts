@@ -52,21 +52,21 @@ function isSame(known: Queue, queue: Queue, origin: number): boolean {
 export class QueueGraph {
   readonly ways = new Int32Array(Graph.MostWays * Way.Size);
   /** For each row: the next of its situation's, and that situation's queue, whose `freeAt` counts from the last demand. */
-  private readonly others: number[] = [Graph.NoRow];
+  private readonly others = new Int32Array(Graph.MostWays).fill(Graph.NoRow, 0, 1);
   private readonly queues: Queue[] = [emptyQueue(0)];
   /** By their heads. */
   private readonly situations = new Map<number, number[]>();
 
   /** There is no room for another situation and a way to it. */
   get isFull(): boolean {
-    return this.others.length + 2 > Graph.MostWays;
+    return this.queues.length + 2 > Graph.MostWays;
   }
 
   /** When it is full, or the bus's settings change. */
   clear(): void {
     if (this.situations.size === 0) return;
     this.situations.clear();
-    this.others.length = this.queues.length = 1;
+    this.queues.length = 1;
   }
 
   queueOf(situation: number): Readonly<Queue> {
@@ -107,8 +107,8 @@ export class QueueGraph {
   }
 
   private addRow(queue: Queue, other: number): number {
-    this.queues.push(queue);
-    return (this.others.push(other) - 1) * Way.Size;
+    this.others[this.queues.length] = other;
+    return (this.queues.push(queue) - 1) * Way.Size;
   }
 
   private swap(one: number, other: number): void {

@@ -70,14 +70,16 @@ function writeResult({ stages, destination, destinationSize, size }: Microcode):
   return write(stages & Stage.PlainDestination, destination, destinationSize, 'result');
 }
 
-/** The likeliest case of `BusController.take`. */
-function takeBytes({ address, length }: Microcode): string[] {
+/** Pays an instruction's time. In external memory that begins with the likeliest case of `BusController.take`. */
+function payTime({ address, length, states, external }: Microcode): string[] {
+  const pay = (more: string): string => `scheduler.remaining = (scheduler.remaining - ${more}) | 0;`;
+  if (!external) return [`scheduler.remaining -= ${states};`];
   return [
     `way = controller.situation & ${Graph.RowMask}; now = scheduler.now;`,
     `if (ways[way + ${Way.Place}] === ${placeOf(length, address)} && ways[way + ${Way.Gap}] === now - timing.cpuAt) {`,
-    `controller.situation = ways[way + ${Way.To}]; delay = ways[way + ${Way.Delay}];`,
-    `scheduler.remaining = (scheduler.remaining - delay) | 0; timing.cpuAt = now + ((delay + ${length}) | 0);`,
-    `} else controller.take(${address}, ${length});`,
+    `delay = ways[way + ${Way.Delay}]; ${pay(`delay - ${states}`)}`,
+    `controller.situation = ways[way + ${Way.To}]; timing.cpuAt = now + ((delay + ${length}) | 0);`,
+    `} else { controller.take(${address}, ${length}); ${pay(`${states}`)} }`,
   ];
 }
 
@@ -127,8 +129,7 @@ function instruction(
   return [
     `// ${code.mnemonic} ${code.selector}`,
     Math.max(code.destination, code.pointer) >= LOWEST_WINDOWED ? `window = ${WINDOW};` : '',
-    ...(code.external ? takeBytes(code) : []),
-    `scheduler.remaining -= ${code.states};`,
+    ...payTime(code),
     ...locateSource(code),
     `source = ${readSource(code)};`,
     `result = ${stages & Stage.ReadsLeft ? read(stages & Stage.PlainLeft, code.left, code.leftSize) : 0};`,

@@ -151,18 +151,18 @@ export class Ralu {
     return value;
   }
 
-  call(returnAddress: number, target: number, stackStates: number, interrupt: number): number {
+  readonly call = (returnAddress: number, target: number, stackStates: number, interrupt: number): number => {
     this.push(returnAddress, stackStates);
     this.flow?.called(returnAddress, this.sp, target, interrupt);
     return target;
-  }
+  };
 
-  return(stackStates: number): number {
+  readonly return = (stackStates: number): number => {
     const slot = this.sp;
     const target = this.pop(stackStates);
     this.flow?.returned(slot);
     return target;
-  }
+  };
 
   callThrough(vector: number, returnAddress: number, stackStates: number, interrupt: number): number {
     this.push(returnAddress, stackStates);

@@ -130,7 +130,7 @@ export class AdConverter implements Peripheral {
     }
   }
 
-  private start(): void {
+  private readonly start = (): void => {
     const { state, channel } = this;
     const sam = SAM.of(this.timing.byte);
     const conv = CONV.of(this.timing.byte);
@@ -141,16 +141,16 @@ export class AdConverter implements Peripheral {
     state.convertStates = bitsOf(this.mode) * (conv + 1) + States.ConversionOverhead;
     this.result.change(STATUS.mask | channel);
     this.sampleUntil(this.core.scheduler.clocked + state.sampleStates);
-  }
+  };
 
-  private sampleUntil(time: number): void {
+  private readonly sampleUntil = (time: number): void => {
     this.state.heldAt = time;
     const moves = this.core.pins.moves(this.channel);
     if (!moves) this.state.volts = this.input();
     if (moves) this.hold.at(time);
     else if (this.hold.armed) this.hold.cancel();
     this.alarm.at(time + this.state.convertStates);
-  }
+  };
 
   private sampleInNextRound(): void {
     const { heldAt, sampleStates, convertStates } = this.state;
@@ -182,7 +182,7 @@ export class AdConverter implements Peripheral {
     return this.mode === Mode.DetectAbove ? volts > reference : volts < reference;
   }
 
-  private finish(): void {
+  private readonly finish = (): void => {
     const { mode, state } = this;
     if (mode === Mode.TenBits || mode === Mode.EightBits) {
       const bits = bitsOf(mode);
@@ -190,7 +190,7 @@ export class AdConverter implements Peripheral {
       this.complete(Math.round(fraction * ((1 << bits) - 1)) << (16 - bits));
     } else if (this.isPastThreshold(state.volts)) this.complete(0);
     else this.keepDetecting();
-  }
+  };
 
   private complete(resultBits: number): void {
     this.result.change(resultBits | this.channel);

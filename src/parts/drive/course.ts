@@ -78,14 +78,14 @@ export class Course {
   }
 
   /** Puts the plant's anchor where it is at this state, and returns the states since. */
-  catchUp(): number {
+  readonly catchUp = (): number => {
     const { progress } = this;
     const { now } = this.clock;
     if (progress.reached > now) this.rewind();
     // Within a change, all has been done up to now.
     if (progress.eventAt <= now && this.changes === 0) this.run(now, false);
     return this.statesTo(now);
-  }
+  };
 
   /** The plant at this state. The result is good until the next look. */
   look(): Point {
@@ -98,7 +98,7 @@ export class Course {
   }
 
   /** Whatever acts on the plant, its timetable or its sensors does so through this. */
-  change(act: () => void): void {
+  readonly change = (act: () => void): void => {
     this.catchUp();
     // At rest any time will do, and this one keeps the counts small.
     if (this.plant.state.span === States.Never) this.progress.anchorAt = this.clock.now;
@@ -108,7 +108,7 @@ export class Course {
     } finally {
       if (--this.changes === 0) this.setOut();
     }
-  }
+  };
 
   /** Lets `act` change the plant's controls. */
   control(act: () => void): void {
@@ -132,7 +132,7 @@ export class Course {
   }
 
   /** Makes the present the base, and runs ahead from it. */
-  private setOut(): void {
+  private readonly setOut = (): void => {
     const { progress } = this;
     const { endsAt } = this.timetable;
     const { now } = this.clock;
@@ -149,7 +149,7 @@ export class Course {
     if (next < endsAt) this.alarm.at(next);
     else if (this.alarm.armed) this.alarm.cancel();
     if (this.changed.observed) this.changed.emit();
-  }
+  };
 
   private statesTo(time: number): number {
     const states = time - this.progress.anchorAt;
@@ -166,7 +166,7 @@ export class Course {
   }
 
   /** Through all that happens up to `limit`, and at it. */
-  private run(limit: number, isAhead: boolean): void {
+  private readonly run = (limit: number, isAhead: boolean): void => {
     const { progress, plant, leeway } = this;
     let mayCruise = true;
     for (;;) {
@@ -179,7 +179,7 @@ export class Course {
       mayCruise = !mayCruise;
       this.findEvent();
     }
-  }
+  };
 
   private takeEvent(): void {
     const { progress, timetable } = this;

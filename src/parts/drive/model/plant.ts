@@ -94,9 +94,9 @@ export class Plant {
   }
 
   /** Only what was marked is in snapshots. */
-  mark(): void {
+  readonly mark = (): void => {
     copyMoment(this.present, this.marked);
-  }
+  };
 
   rewind(): void {
     copyMoment(this.marked, this.present);
@@ -131,7 +131,7 @@ export class Plant {
   }
 
   /** The same while the controls are as they were. */
-  move(states: number): void {
+  readonly move = (states: number): void => {
     const { state, anchor, mode } = this;
     if (state.failure !== '') {
       state.troubled = true;
@@ -143,7 +143,7 @@ export class Plant {
     this.equations.evaluate(anchor, this.slopes);
     if (mode.floating !== 0) this.startDiodes();
     this.planStep();
-  }
+  };
 
   /**
    * An edge at one switch's gate, so many states after the anchor. Returns whether the anchor has to move there: half
