@@ -17,6 +17,9 @@ import type { Leeway } from './sensors/leeway.js';
 /** In amperes. */
 const LEAST_CURRENT = 1e-6;
 
+/** V8 checks an import at each use, and a constant of the closure never. */
+const HELPERS = { along, statesToZero, switchedX, switchedY };
+
 /** Goes at most `limit` states from the anchor. Returns true if it stopped at a new one that `Plant.move` must settle. */
 export type Cruise = (limit: number) => boolean;
 
@@ -35,6 +38,7 @@ export function createCruise(
   { plant, timetable, switches, progress, leeway, extremes }: Voyage,
 ): Cruise {
   const { anchor, slopes, mode, state, equations, secondsPerState } = plant;
+  const { along, statesToZero, switchedX, switchedY } = HELPERS;
   const { edges } = timetable;
   const { rs } = equations;
   const inverse = motor.inverse.xx;
