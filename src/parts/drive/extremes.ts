@@ -73,7 +73,7 @@ export class Extremes {
   }
 
   /** For an anchor at which no leg floats. */
-  noteBasic(figures: Float64Array): void {
+  readonly noteBasic = (figures: Float64Array): void => {
     const x = figures[Figure.CurrentX];
     const y = figures[Figure.CurrentY];
     this.widen(CURRENT1, along(0b001, x, y));
@@ -82,7 +82,7 @@ export class Extremes {
     this.widen(SPEED, figures[Figure.Speed]);
     this.widen(TORQUE, figures[Figure.Torque]);
     this.widen(BUS_VOLTAGE, figures[Figure.Bus]);
-  }
+  };
 
   private widen(index: number, value: number): void {
     const { values } = this;
