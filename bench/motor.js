@@ -1,6 +1,5 @@
 // What a drive part costs: each firmware with its motor, in turns with the same firmware on a bare chip.
 import { fileURLToPath } from 'node:url';
-import { firstRelease } from './release.js';
 
 const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 const example = (name) => [path(`../examples/${name}.a96`), path(`../examples/${name}.board.yaml`)];
@@ -8,15 +7,13 @@ const SINE = example('sine-drive');
 
 export async function motor({ report, headless, inTurns }) {
   const paceOf = (round) => async () => (await round()).pace;
-  for (const [work, [file, board], target, root] of [
+  for (const [work, [file, board], target] of [
     ['Sine drive with its motor', SINE, '55%'],
-    // A bare chip makes no gate edges that nobody hears. The first release made them all, as a motor needs.
-    ['The same, beside the first release', SINE, 'none', firstRelease()],
     ['Speed loop, 1024-line encoder', example('speed-loop'), 'none'],
     ['Idle, with a motor at rest', [path('firmware/idle.a96'), SINE[1]], '95%'],
   ]) {
     const beside = (bare) => headless(file, (round) => inTurns(paceOf(round), paceOf(bare)), board);
-    const { ours, ratio } = await headless(file, beside, undefined, root && { root });
+    const { ours, ratio } = await headless(file, beside);
     report(work, `${(100 * ratio).toFixed(0)}% of the bare rate (${ours.toFixed(0)} x real time)`, target);
   }
 }
