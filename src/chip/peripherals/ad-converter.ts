@@ -158,14 +158,14 @@ export class AdConverter implements Peripheral {
     this.sampleUntil(heldAt + round * (Math.floor((this.core.scheduler.clocked - heldAt) / round) + 1));
   }
 
-  private input(): number {
+  private readonly input = (): number => {
     const { channel } = this;
     const { pins, variant } = this.core;
     const test = this.test.byte;
     const offset = OFFSET_VOLTS[2 * OFF1.of(test) + OFF0.of(test)];
     if (channel === Channel.Vref) return offset + pins.vref;
     return offset + (channel < variant.analogChannels ? pins.voltsOn(channel) : 0);
-  }
+  };
 
   private onInputChanged(): void {
     if (!this.busy) return;

@@ -88,9 +88,9 @@ export class Course {
   };
 
   /** The plant at this state. The result is good until the next look. */
-  look(): Point {
+  readonly look = (): Point => {
     return this.plant.look(this.catchUp());
-  }
+  };
 
   clearExtremes(): void {
     this.catchUp();
@@ -221,14 +221,14 @@ export class Course {
     }
   }
 
-  private rewind(): void {
+  private readonly rewind = (): void => {
     copyProgress(this.base, this.progress);
     this.plant.rewind();
     if (this.progress.alert !== States.Never) this.leeway.close();
     if (this.extremes.wanted === 0) return;
     this.run(Math.min(this.extremes.since, this.clock.now), false);
     this.extremes.rewind();
-  }
+  };
 
   /** Sensors' pins change only here, which is after all the gate edges of a state. */
   private serveSensors(): void {

@@ -45,9 +45,11 @@ export function createCruise(
   const figures = new Float64Array(TABLE_LENGTH);
 
   return function cruise(limit) {
-    let { currentX, currentY, fluxX, fluxY, speed, bus } = anchor;
+    let { currentX, currentY, fluxX, fluxY, speed, turns, bus } = anchor;
     let { currentX: currentXRate, currentY: currentYRate, fluxX: emfX, fluxY: emfY } = slopes;
     let { speed: speedRate, bus: busRate } = slopes;
+    const { steadyLoad, braking } = equations;
+    const { supply } = mode;
     let { high } = mode;
     let { span, gated } = state;
     let { nextEdge } = progress;
@@ -90,13 +92,13 @@ export function createCruise(
         const ey = motor.emfAlong(y, fy, fx, w);
         let legsX = switchedX(high);
         let legsY = switchedY(high);
-        anchor.turns += half * (equations.turnsRate(speed) + equations.turnsRate(w));
+        turns += half * (equations.turnsRate(speed) + equations.turnsRate(w));
         currentX += half * (currentXRate + inverse * (u * legsX - rs * x - ex));
         currentY += half * (currentYRate + inverse * (u * legsY - rs * y - ey));
         fluxX += half * (emfX + ex);
         fluxY += half * (emfY + ey);
-        speed += half * (speedRate + equations.speedRate(motor.torqueAt(x, y, fx, fy), w));
-        bus += half * (busRate + equations.busRate(u, 1.5 * (legsX * x + legsY * y)));
+        speed += half * (speedRate + equations.speedRate(motor.torqueAt(x, y, fx, fy), w, steadyLoad));
+        bus += half * (busRate + equations.busRate(u, 1.5 * (legsX * x + legsY * y), supply, braking));
         origin -= states;
         left -= states;
         states = 0;
@@ -108,8 +110,8 @@ export function createCruise(
         currentXRate = inverse * (bus * legsX - rs * currentX - emfX);
         currentYRate = inverse * (bus * legsY - rs * currentY - emfY);
         figures[Figure.Torque] = motor.torqueAt(currentX, currentY, fluxX, fluxY);
-        speedRate = equations.speedRate(figures[Figure.Torque], speed);
-        busRate = equations.busRate(bus, 1.5 * (legsX * currentX + legsY * currentY));
+        speedRate = equations.speedRate(figures[Figure.Torque], speed, steadyLoad);
+        busRate = equations.busRate(bus, 1.5 * (legsX * currentX + legsY * currentY), supply, braking);
         span = plant.limit.at(speed, fluxX, fluxY);
 
         const reach = span * leeway.reachPerState;
@@ -155,6 +157,7 @@ export function createCruise(
     anchor.fluxX = fluxX;
     anchor.fluxY = fluxY;
     anchor.speed = speed;
+    anchor.turns = turns;
     anchor.bus = bus < 0 ? 0 : bus;
     slopes.currentX = currentXRate;
     slopes.currentY = currentYRate;

@@ -97,15 +97,25 @@ export class Equations {
     slopes.currentY = inverse.xy * x + inverse.yy * y;
     if (mode.floating !== 0) this.float(slopes);
 
-    slopes.speed = mode.held ? 0 : this.speedRate(motor.torque, speed);
+    slopes.speed = mode.held ? 0 : this.speedRate(motor.torque, speed, this.steadyLoad);
     slopes.turns = this.turnsRate(speed);
-    slopes.bus = this.busRate(bus, busCurrent(point, mode.high));
+    slopes.bus = this.busRate(bus, busCurrent(point, mode.high), mode.supply, this.braking);
   }
 
-  speedRate(torque: number, speed: number): number {
-    const { mode } = this;
-    const load = mode.loadTorque + mode.friction + (this.viscous + this.fan * Math.abs(speed)) * speed;
-    return (torque - load) * this.inverseInertia;
+  /** What the load takes whatever its speed. */
+  get steadyLoad(): number {
+    return this.mode.loadTorque + this.mode.friction;
+  }
+
+  /** The brake's conductance, while it is on. */
+  get braking(): number {
+    return this.mode.braking ? this.brakeConductance : 0;
+  }
+
+  speedRate(torque: number, speed: number, steadyLoad: number): number {
+    return (
+      (torque - (steadyLoad + (this.viscous + this.fan * Math.abs(speed)) * speed)) * this.inverseInertia
+    );
   }
 
   turnsRate(speed: number): number {
@@ -113,10 +123,9 @@ export class Equations {
   }
 
   /** `drawn` is the bridge's current. */
-  busRate(bus: number, drawn: number): number {
-    const { supply, braking } = this.mode;
+  busRate(bus: number, drawn: number, supply: number, braking: number): number {
     const charging = supply > bus ? (supply - bus) * this.supplyConductance : 0;
-    return (charging - (braking ? bus * this.brakeConductance : 0) - drawn) * this.inverseCapacitance;
+    return (charging - bus * braking - drawn) * this.inverseCapacitance;
   }
 
   /** One step of Heun's method. `to` may be `from`. */

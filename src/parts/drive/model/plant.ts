@@ -103,11 +103,11 @@ export class Plant {
   }
 
   /** The plant at a time that is not past its span. The result is good until the next look. */
-  look(states: number): Point {
+  readonly look = (states: number): Point => {
     if (states === 0 || this.state.span === States.Never) return this.anchor;
     this.equations.step(this.anchor, this.slopes, states, this.seen);
     return this.seen;
-  }
+  };
 
   /** The equations, with the torque and the terminals of `point` ready to read. */
   evaluated(point: Point): Equations {
