@@ -1,4 +1,5 @@
 // Runs one workload in a process of its own: `avr8js`, or firmware described in JSON. Each message asks for one round.
+import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 
@@ -56,6 +57,15 @@ async function round() {
   };
 }
 
+/** A virtual machine's cores differ in speed, so all that take turns use the same one, where there is `taskset`. */
+function stayOnOneCore() {
+  const taskset = (...args) =>
+    spawnSync('taskset', ['-pc', ...args, String(process.pid)], { encoding: 'utf8' });
+  const core = /(\d+)\s*$/.exec(taskset().stdout ?? '')?.[1];
+  if (core !== undefined) taskset(core);
+}
+
 for (let i = 0; i < WARM_UP_ROUNDS; i++) await round();
+stayOnOneCore();
 process.on('message', async () => process.send(await round()));
 process.send('warm');
