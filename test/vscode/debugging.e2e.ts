@@ -183,6 +183,8 @@ describe('with a launch.json', () => {
     await code.press('F5');
     await code.shows('.monaco-dialog-box', '"stopOnEntry": expected true or false');
     await code.click("Open 'launch.json'");
+    // As it opens, the editor takes the focus, which would close the palette.
+    await code.shows('.editor-instance .view-lines', 'clok');
     await code.command('Focus on Problems View');
     await code.shows('.markers-panel', /Expected "boolean".*clok is not allowed/);
     await code.page.locator('.floating-click-widget', { hasText: 'Add Configuration' }).click();
