@@ -12,7 +12,7 @@ import { CYCLE_STATES } from './cycle.js';
 import type { BusCycle } from './cycle.js';
 import type { MemoryMap } from './memory-map.js';
 import { Prefetcher } from './prefetcher.js';
-import { Demand, Graph, QueueGraph, Way, placeOf } from './queue-graph.js';
+import { Demand, Graph, LONGEST_GAP, QueueGraph, Way, placeOf } from './queue-graph.js';
 import { NOWHERE } from './queue.js';
 import type { Queue } from './queue.js';
 
@@ -22,7 +22,6 @@ const REFILL_STATES = 4;
 const DATA_LEAD_STATES = 8;
 
 const NO_WAY = -1;
-const LONGER_THAN_ANY_GAP = 0xffff;
 
 /** The external bus in time: what instructions, jumps and data accesses have to wait for, and the data's cycles. */
 export class BusController implements DataCycles {
@@ -160,8 +159,7 @@ export class BusController implements DataCycles {
   /** Takes the way that the graph has for a demand at `time`, and returns its delay. */
   private follow(place: number, time: number): number {
     const states = time - this.state.cpuAt;
-    const way =
-      states < LONGER_THAN_ANY_GAP ? this.graph.find(this.situation, place, states | 0) : Graph.NoRow;
+    const way = states <= LONGEST_GAP ? this.graph.find(this.situation, place, states | 0) : Graph.NoRow;
     if (way === Graph.NoRow) return NO_WAY;
     this.situation = this.ways[way + Way.To];
     return this.ways[way + Way.Delay];

@@ -35,7 +35,7 @@ export const enum Graph {
 }
 
 /** A bus that has been left alone for longer is not worth a way. */
-const LONGEST_GAP = 0x3ff;
+export const LONGEST_GAP = 0x3ff;
 const DEMAND_BITS = 0xf;
 
 /** `address` is an instruction's or a jump's target. */

@@ -134,7 +134,7 @@ export class Ralu {
   /** `stackStates` is what the instruction pays if the stack is outside the register file. */
   push(value: number, stackStates: number): void {
     const { words } = this;
-    const slot = (words.getUint16(Address.StackPointer, true) - 2) & 0xffff;
+    const slot = (this.sp - 2) & 0xffff;
     if (this.isPlainSlot(slot)) {
       words.setUint16(Address.StackPointer, slot, true);
       words.setUint16(slot, value, true);
@@ -144,7 +144,7 @@ export class Ralu {
 
   pop(stackStates: number): number {
     const { words } = this;
-    const slot = words.getUint16(Address.StackPointer, true);
+    const slot = this.sp;
     if (!this.isPlainSlot(slot)) return this.popByBus(slot, stackStates);
     const value = words.getUint16(slot, true);
     words.setUint16(Address.StackPointer, slot + 2, true);

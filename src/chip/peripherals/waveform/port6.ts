@@ -84,8 +84,7 @@ export class Port6 {
 
   /** Of the phases' pins, while it carries a waveform. */
   levelsFor(waveform: number): number {
-    const { generated, alwaysActive, activeLow } = this.state;
-    return ((waveform & generated) | alwaysActive) ^ activeLow;
+    return this.activeFor(waveform) ^ this.state.activeLow;
   }
 
   reset(): void {
@@ -124,14 +123,18 @@ export class Port6 {
     if (gate === Gate.PulledUp) {
       state.active = 0;
       for (let bit = 0; bit < P6.bit; bit++) this.pins[bit].drive(Drive.WeakHigh);
-    } else this.activate((waveform & state.generated) | state.alwaysActive, Pins.AllPhases);
+    } else this.activate(this.activeFor(waveform), Pins.AllPhases);
   }
 
   /** `waveform` has the bits of the generator's active outputs. */
   show(waveform: number): void {
     const { state } = this;
-    const active = (waveform & state.generated) | state.alwaysActive;
+    const active = this.activeFor(waveform);
     if (active !== state.active) this.activate(active, active ^ state.active);
+  }
+
+  private activeFor(waveform: number): number {
+    return (waveform & this.state.generated) | this.state.alwaysActive;
   }
 
   private activate(active: number, pins: number): void {

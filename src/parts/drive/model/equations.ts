@@ -1,6 +1,6 @@
 /** The winding, the shaft and the DC link, for one position of the switches and diodes. */
 import { lowestBit } from '../../../support/numbers.js';
-import { Legs, TABLE_LENGTH, hasSeveral } from './legs.js';
+import { Legs, TABLE_LENGTH, along, hasSeveral } from './legs.js';
 import { createMotor } from './motors.js';
 import type { Motor } from './motors.js';
 import { Point } from './point.js';
@@ -46,8 +46,7 @@ export function switchedY(high: number): number {
 
 /** A phase's current, or its rate if `point` holds slopes. */
 export function phaseCurrent(point: Point, leg: number): number {
-  const axis = AXES[leg];
-  return axis.x * point.currentX + axis.y * point.currentY;
+  return along(1 << leg, point.currentX, point.currentY);
 }
 
 /** What the bridge draws from the link. */

@@ -43,7 +43,7 @@ export class Plant {
   private readonly present: Moment = firstMoment();
   private readonly marked: Moment;
   /** The load has dry friction. */
-  readonly rubs: boolean;
+  private readonly rubs: boolean;
   readonly limit: StepLimit;
   private readonly seen = new Point();
   private readonly seenSlopes = new Point();
